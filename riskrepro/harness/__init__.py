@@ -1,0 +1,1 @@
+"""Runs notebooks and reports on the runs. Knows no mathematics."""

@@ -1,0 +1,1 @@
+"""Each way from a model to the distribution of its total claims."""

@@ -1,0 +1,1 @@
+"""Portfolios, counts, severities and the one result type."""

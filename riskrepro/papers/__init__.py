@@ -1,0 +1,1 @@
+"""Calculations and figures that belong to one paper's notebook."""

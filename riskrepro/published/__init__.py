@@ -1,0 +1,1 @@
+"""The numbers that the papers print, and the comparison with ours."""
