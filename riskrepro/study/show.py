@@ -1,0 +1,84 @@
+"""Outputs for a notebook cell. None holds an address, an id or a time, so nbval can compare all."""
+
+from __future__ import annotations
+
+import base64
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+from IPython.display import display
+
+from riskrepro.published.comparison import Cell, written_like
+from riskrepro.published.paper import Paper, Place, Table
+from riskrepro.study import layout
+
+
+def sentence(text: str, lead: str = "") -> None:
+    bold = f"<b>{layout.label(lead)}</b> " if lead else ""
+    _html(f"{lead} {text}".strip(), f"<p>{bold}{layout.label(text)}</p>")
+
+
+def image(png: bytes, description: str) -> None:
+    bundle = {"image/png": base64.b64encode(png).decode(), "text/plain": description}
+    _display(bundle, {"image/png": {"alt": description}})
+
+
+def frame(title: str, values: pd.DataFrame, spec: str, corner: str, folded: bool = False) -> None:
+    """Show floats in the format `spec`, with no negative zero; `folded` sets halves abreast."""
+
+    def written(value: Any) -> str:
+        if isinstance(value, str | int):
+            return str(value)
+        return "–" if math.isnan(value) else format(value, f"z{spec}")
+
+    rows = [[str(first), *map(written, rest)] for first, *rest in values.itertuples()]
+    header = [corner, *map(str, values.columns)]
+    _html(title, layout.plain(title, header, rows, (len(rows) + 1) // 2 if folded else None))
+
+
+def marked(table: Table, cells: Sequence[Cell]) -> None:
+    _html(f"{table.name}. {table.title}", layout.marked(table, cells))
+
+
+def redone(table: Table, values: Mapping[Place, float]) -> None:
+    """Set a misprinted row or column beside its correction and the calculation that explains it."""
+    places = [place for place in table.printed if place in values]
+    if not places:
+        return
+    along, across = (0, 1) if len({column for _, column in places}) == 1 else (1, 0)
+    rows = [
+        ["as printed", *(table.printed[place] for place in places)],
+        ["as corrected", *(table.corrected(place) for place in places)],
+        ["as explained", *(written_like(table.printed[p], values[p], 1) for p in places)],
+    ]
+    header = [table.corner, *(place[along] for place in places)]
+    _grid(f"{table.name}: {places[0][across]}", header, rows)
+
+
+def errata(paper: Paper) -> None:
+    causes = Counter(
+        (table.name, erratum.cause)
+        for table in paper.tables.values()
+        for erratum in table.errata.values()
+    )
+    if causes:
+        rows = [(name, str(cells), cause) for (name, cause), cells in causes.items()]
+        _grid("Printed numbers", ("where", "cells", "cause"), rows)
+    if paper.slips:
+        lines = [(slip.where, slip.printed, slip.corrected, slip.cause) for slip in paper.slips]
+        _grid("Formulas", ("where", "printed", "corrected", "cause"), lines)
+
+
+def _grid(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    _html(title, layout.plain(title, header, rows))
+
+
+def _html(text: str, markup: str) -> None:
+    _display({"text/plain": text, "text/html": markup}, {})
+
+
+def _display(bundle: Mapping[str, str], metadata: Mapping[str, Any]) -> None:
+    display(bundle, raw=True, metadata=metadata)  # type: ignore[no-untyped-call]
