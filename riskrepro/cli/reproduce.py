@@ -1,0 +1,34 @@
+"""`riskrepro reproduce`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from riskrepro.cli.running import Jobs, Resume, Scheduler, Timeout, carry_out, conclude
+from riskrepro.cli.terminal import examples
+from riskrepro.harness.shipped import PAPERS
+
+EXAMPLES = examples("riskrepro reproduce", "riskrepro reproduce sundt kornya --out report")
+
+
+def reproduce(
+    notebooks: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="NOTEBOOK", help=f"Any of {', '.join(PAPERS)}. Default: all."),
+    ] = None,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The folder for the results and the report.")
+    ] = Path("outputs"),
+    jobs: Jobs = None,
+    timeout: Timeout = None,
+    resume: Resume = False,
+    scheduler: Scheduler = None,
+) -> None:
+    """Recompute every number that the papers print, and compare."""
+    from riskrepro.harness import plan, report
+
+    results = carry_out(plan.papers(notebooks or []), out, jobs, timeout, resume, scheduler)
+    conclude(results, "paper", lambda: report.write_papers(out, results), [out / report.INDEX])

@@ -1,0 +1,152 @@
+"""What `reproduce` and `run` share: options, progress and the closing table."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from riskrepro.cli.terminal import say
+from riskrepro.errors import InputError
+
+if TYPE_CHECKING:
+    from riskrepro.harness.batch import Result
+    from riskrepro.harness.plan import Run
+
+Jobs = Annotated[
+    int | None,
+    typer.Option(
+        "--jobs", "-j", min=1, metavar="N", help="Runs at a time. Default: one for each core."
+    ),
+]
+Timeout = Annotated[
+    float | None,
+    typer.Option(metavar="SECONDS", help="Fail a run whose cells take longer. Default: an hour."),
+]
+Resume = Annotated[
+    bool,
+    typer.Option(
+        "--resume", help="Skip runs whose notebook, parameters, input files and code are unchanged."
+    ),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on the Dask cluster whose scheduler is there."),
+]
+
+_MOST_LISTED = 40
+_COLOURS = {"reproduced": "green", "completed": "", "failed": "bold red"}
+
+
+def carry_out(
+    runs: Sequence[Run],
+    out: Path,
+    jobs: int | None,
+    timeout: float | None,
+    resume: bool,
+    scheduler: str | None,
+) -> list[Result]:
+    """Run each into its folder under `out`, with progress on standard error."""
+    from rich import progress
+    from rich.console import Console
+
+    from riskrepro.harness import batch, executors
+
+    if timeout is not None and not timeout > 0:
+        raise InputError(f"--timeout must be above 0, not {timeout:g}.")
+    bar = progress.Progress(
+        progress.SpinnerColumn("line"),
+        progress.TextColumn("Running notebooks"),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+        console=Console(stderr=True, soft_wrap=True),
+        transient=True,
+        disable=not sys.stderr.isatty(),
+    )
+    task = bar.add_task("", total=len(runs))
+
+    def finished(result: Result) -> None:
+        bar.advance(task)
+        took = f" in {result.record['duration']:.1f} s" if "duration" in result.record else ""
+        state = "unchanged, skipped" if result.skipped else result.record["verdict"] + took
+        done = int(bar.tasks[0].completed)
+        print(f"[{done}/{len(runs)}] {result.name}: {state}", file=sys.stderr, flush=True)
+
+    pool = executors.local(jobs) if scheduler is None else executors.cluster(scheduler, jobs)
+    try:
+        with pool as ready, bar:
+            return batch.run_all(
+                [(run, out / run.name) for run in runs],
+                ready,
+                timeout=timeout or batch.TIMEOUT,
+                resume=resume,
+                finished=finished,
+            )
+    except KeyboardInterrupt:
+        say("Interrupted. Finished runs are kept; add --resume to go on from here.", err=True)
+        raise typer.Exit(130) from None
+
+
+def conclude(
+    results: Sequence[Result],
+    heading: str,
+    write_report: Callable[[], list[Path]],
+    written: Sequence[Path],
+) -> None:
+    """Write the report, print the counts and the failures, and set the exit status."""
+    kept = [path for result in results for path in result.kept]
+    faults = [
+        f"{result.name} failed: {result.error}" + _see(result)
+        for result in results
+        if not result.ok
+    ]
+    try:
+        kept += write_report()
+    except OSError as error:
+        faults.append(f"{written[0]} could not be written: {error.strerror or error}")
+        written = []
+    _print_counts(results, heading)
+    for path in kept:
+        say(f"A file that riskrepro did not write, or an edited one, was in the way; now {path}")
+    for path in written:
+        say(f"Wrote {path}")
+    for fault in faults:
+        say(fault, err=True)
+    if faults:
+        raise typer.Exit(1)
+
+
+def _see(result: Result) -> str:
+    return f"\n  See {result.page}" if result.page else ""
+
+
+def _print_counts(results: Sequence[Result], heading: str) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    from riskrepro.harness.report import tally
+
+    headings, counts = tally(results)
+    console = Console(highlight=False, width=None if sys.stdout.isatty() else 1000)
+    table = Table(
+        Column(heading, overflow="fold"),
+        Column("verdict", no_wrap=True),
+        *(Column(name, justify="right", overflow="fold") for name in headings),
+        box=box.SIMPLE_HEAD if sys.stdout.isatty() else None,
+        show_edge=False,
+        pad_edge=False,
+        collapse_padding=sys.stdout.isatty(),
+    )
+    for result, row in zip(results if len(results) <= _MOST_LISTED else [], counts, strict=False):
+        verdict = result.record["verdict"]
+        table.add_row(Text(result.name), Text(verdict, _COLOURS[verdict]), *row)
+    if len(results) > 1:
+        failed = sum(not result.ok for result in results)
+        table.add_row(f"all {len(results)}", f"{failed} failed", *counts[-1], style="bold")
+    console.print(table)

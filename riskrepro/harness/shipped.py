@@ -1,0 +1,22 @@
+"""The notebooks and parameter files that come with the package."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+PAPERS = ("kuon", "sundt", "kornya", "sundt_dhaene")
+PACKAGE = Path(__file__).resolve().parents[1]
+
+
+def root() -> Path:
+    """The folder that holds `notebooks/` and `params/`: inside a wheel, or else the checkout."""
+    packed = PACKAGE / "_shipped"
+    return packed if packed.is_dir() else PACKAGE.parent
+
+
+def notebooks() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((root() / "notebooks").glob("*.ipynb"))}
+
+
+def parameter_files() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((root() / "params").glob("*.yaml"))}
