@@ -1,0 +1,75 @@
+# `make reproduce` and `make test` first set up .venv from the pins in constraints.txt.
+# To choose the interpreter for a new .venv: make test PYTHON=python3.13
+
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := Scripts
+else
+PYTHON ?= python3
+BIN := bin
+endif
+
+RUN := .venv/$(BIN)/python -m
+BENCH := .venv-bench/$(BIN)/python -m
+INSTALL := pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PINS := pyproject.toml constraints.txt
+
+# An inherited backend would keep the figures out of the notebooks.
+unexport MPLBACKEND
+
+.PHONY: reproduce test lint unit nbval bench pins
+.NOTPARALLEL:
+
+reproduce: .venv/installed
+	$(RUN) riskrepro reproduce
+
+test: lint unit nbval
+
+lint: .venv/installed-test
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	.venv/$(BIN)/lint-imports
+	$(RUN) mypy
+
+unit: .venv/installed-test
+	$(RUN) pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+nbval: .venv/installed-test
+	$(RUN) pytest -q -n auto --maxprocesses 4 --dist loadscope --nbval --nbval-current-env notebooks
+
+bench: .venv-bench/installed
+	$(BENCH) benchmarks $(ARGS)
+
+# Bring constraints.txt into line with pyproject.toml. ARGS=--upgrade moves every pin forward.
+pins: .venv/installed
+	$(RUN) $(INSTALL) uv
+	$(RUN) uv pip compile --quiet pyproject.toml --extra dask --extra test --universal \
+		--python-version 3.11 --fork-strategy fewest --no-annotate \
+		--custom-compile-command "make pins" --output-file constraints.txt $(ARGS)
+
+.venv/installed: $(PINS) | .venv/created
+	@echo Installing riskrepro into .venv. The first time takes a few minutes.
+	$(RUN) $(INSTALL) --editable .
+	@echo done > $@
+
+.venv/installed-test: $(PINS) | .venv/created
+	@echo Installing riskrepro and its test tools into .venv. The first time takes a few minutes.
+	$(RUN) $(INSTALL) --editable ".[test]"
+	@echo done > .venv/installed
+	@echo done > $@
+
+# The peers go in one at a time, so that one which will not install here costs only its own rows.
+PEERS = $(shell .venv-bench/$(BIN)/python -c "import tomllib; \
+	print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['bench'])")
+
+.venv-bench/installed: $(PINS) | .venv-bench/created
+	@echo Installing riskrepro and its peers into .venv-bench.
+	$(BENCH) $(INSTALL) --editable .
+	$(foreach peer,$(PEERS),($(BENCH) $(INSTALL) "$(peer)" || echo "Left out: $(peer)") &&) echo done > $@
+
+# An environment that is there already is used as it is.
+.venv/created .venv-bench/created:
+	$(if $(wildcard $(@D)/$(BIN)/pip*),,@$(PYTHON) -c "import sys; sys.version_info < (3, 11) and sys.exit( \
+		'riskrepro needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12')")
+	$(if $(wildcard $(@D)/$(BIN)/pip*),,$(PYTHON) -m venv $(@D))
+	@echo done > $@
