@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import json
 import uuid
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
@@ -111,7 +112,8 @@ def _unchanged(run: Run, folder: Path, identity: Mapping[str, Any], pool: Pool) 
         return None
     # A cluster's packages are its own affair: it may well differ from this machine.
     expected = identity if pool.remote else {**identity, "environment": manifest.environment()}
-    if any(record.get(key) != value for key, value in expected.items()):
+    # As text, since in Python true == 1 == 1.0.
+    if json.dumps({key: record.get(key) for key in expected}) != json.dumps(expected):
         return None
     if not folders.intact(folder, record):
         return None

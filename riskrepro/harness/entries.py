@@ -20,7 +20,12 @@ from riskrepro.errors import InputError
 MAX_BYTES = 256 * 1024
 MAX_VALUES = 200_000
 MAX_DEPTH = 20
-UNDECODED = "\ufffd"
+_ADVICE = {
+    "'\\t'": "Indent with spaces, not tabs.",
+    "'`'": "Delete the lines of backticks.",
+    "mapping values": "Check the indentation, and the space after each colon.",
+    "escape": "Put a Windows path in single quotes, or in none.",
+}
 
 
 @dataclass(frozen=True)
@@ -57,19 +62,15 @@ def read_file(path: Path) -> Table:
             f"{path} is larger than {MAX_BYTES // 1024} KiB, a parameter file's limit."
         )
     entry = parse(_decode(data), lambda line: f"{path}, line {line}")
-    if entry in (None, Table(f"{path}, line 1", ())) or (
-        isinstance(entry, Scalar) and not entry.text
-    ):
-        raise InputError(
-            f"{path}, line 1: the file sets no parameter. Write lines such as `order: 3`, "
-            "or leave the file out to run the defaults."
-        )
-    assert entry is not None
-    if not isinstance(entry, Table):
-        raise InputError(
-            f"{entry.where}: expected lines like `name: value`, with a space after the colon."
-        )
-    return entry
+    match entry:
+        case None | Table(pairs=()) | Scalar(text=""):
+            raise InputError(
+                f"{path}, line 1: the file sets no parameter. Write lines such as `order: 3`, "
+                "or leave the file out to run the defaults."
+            )
+        case Table():
+            return entry
+    raise InputError(f"{entry.where}: expected lines like `name: value`, with a space after `:`.")
 
 
 def _decode(data: bytes) -> str:
@@ -82,7 +83,11 @@ def _decode(data: bytes) -> str:
     else:
         encoding = "utf-8"
     # Bytes of a legacy code page do no harm in a comment; in a value they are refused later.
-    return data.decode(encoding, errors="replace").lstrip("\ufeff")
+    text = data.decode(encoding, errors="replace").lstrip("\ufeff")
+    # Text copied from a web page has no-break spaces where YAML wants plain ones, and PyYAML
+    # takes no tab after a value or a colon, though YAML does.
+    around = r"(?m)^[ \xa0]+|(?<=[:,-])[ \t\xa0]+|(?<![ \t\xa0])[ \t\xa0]+(?=[:#\r\n]|$)"
+    return re.sub(around, lambda match: " " * len(match[0]), text)
 
 
 def parse(text: str, place: Callable[[int], str]) -> Entry | None:
@@ -92,8 +97,9 @@ def parse(text: str, place: Callable[[int], str]) -> Entry | None:
     except yaml.MarkedYAMLError as error:
         marks = [mark for mark in (error.problem_mark, error.context_mark) if mark]
         begun = f", {error.context} from line {marks[-1].line + 1}" if error.context_mark else ""
+        advice = "".join(f" {fix}" for sign, fix in _ADVICE.items() if sign in str(error.problem))
         raise InputError(
-            f"{place(marks[0].line + 1)}: not valid YAML: {error.problem}{begun}."
+            f"{place(marks[0].line + 1)}: not valid YAML: {error.problem}{begun}.{advice}"
         ) from None
     except yaml.reader.ReaderError as error:
         line = len((text[: error.position] + ".").splitlines())
@@ -113,6 +119,8 @@ def parse(text: str, place: Callable[[int], str]) -> Entry | None:
         if node.tag.removeprefix("tag:yaml.org,2002:") not in ("str", "seq", "map"):
             raise InputError(f"{where}: the tag {node.tag!r} is refused; values are plain data.")
         if isinstance(node, yaml.ScalarNode):
+            if "\ufffd" in node.value:
+                raise InputError(f"{where}: {node.value[:40]!r} is not UTF-8. Save it as UTF-8.")
             return Scalar(where, node.value, quoted=bool(node.style))
         if isinstance(node, yaml.SequenceNode):
             _refuse_commas_in_numbers(node, where)
@@ -125,11 +133,17 @@ def parse(text: str, place: Callable[[int], str]) -> Entry | None:
 
 
 def _refuse_commas_in_numbers(node: yaml.SequenceNode, where: str) -> None:
-    """YAML reads `[0,03, 0,04]` and `[1,000]` as twice as many numbers as were meant."""
-    for left, right in itertools.pairwise(node.value):
-        if right.start_mark.index != left.end_mark.index + 1:
-            continue
-        if re.fullmatch(r"[-+]?\d+,0\d+", both := f"{left.value},{right.value}"):
+    """YAML reads `[0,5, 0,25]` and `[1,000]` as twice as many numbers as were meant."""
+    neighbours = [
+        (f"{left.value},{right.value}", right.start_mark.index - left.end_mark.index > 1)
+        for left, right in itertools.pairwise(node.value)
+        if isinstance(left.value, str)
+        and isinstance(right.value, str)
+        and left.end_mark.line == right.start_mark.line
+    ]
+    suspect = r"[-+]?\d+,\d+" if any(spaced for _, spaced in neighbours) else r"[-+]?\d+,0\d+"
+    for both, spaced in neighbours:
+        if not spaced and re.fullmatch(suspect, both):
             raise InputError(
                 f"{where}: in {both!r} the comma separates two values. Write numbers with a "
                 "decimal point and no thousands mark, or put a space after the comma."

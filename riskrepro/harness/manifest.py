@@ -70,13 +70,12 @@ def identity(run: Run, hashes: dict[Path, str | None]) -> dict[str, Any]:
         if sha is None and Path(path).is_file():
             raise InputError(f"The input file {path} cannot be read.")
     modules = [] if notebook.shipped else sorted(notebook.path.parent.glob("*.py"))
-    record = {
+    return {
         "notebook": {"name": notebook.name, "sha256": notebook.sha256, **notebook.about},
         "parameters": run.parameters,
         "inputs": inputs,
         "code": {"riskrepro": package_hash(), **{path.name: hashed(path) for path in modules}},
     }
-    return dict(json.loads(json.dumps(record)))  # As it will read back: tuples become lists.
 
 
 def texts(value: object) -> Iterator[str]:

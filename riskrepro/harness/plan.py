@@ -84,7 +84,7 @@ def batch(
     for stem, base in bases or [("", {})]:
         for point in itertools.product(*axes.values()):
             swept = dict(zip(axes, point, strict=True))
-            words = [f"{name}={_word(value)}" for name, value in {**fixed, **swept}.items()]
+            words = [_word(notebook, name, value) for name, value in {**fixed, **swept}.items()]
             name = "_".join(filter(None, [stem, *words])) or "default"
             runs.append(Run(name, notebook, {**notebook.injected, **base, **fixed, **swept}, swept))
     return _named_apart(runs)
@@ -162,8 +162,13 @@ def _axis(notebook: Notebook, name: str, text: str) -> list[Any]:
     return axis
 
 
-def _word(value: object) -> str:
-    return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+def _word(notebook: Notebook, name: str, value: object) -> str:
+    """How a value shows in the name of its run."""
+    if not isinstance(value, str):
+        return f"{name}={json.dumps(value, separators=(',', ':'))}"
+    if notebook.parameters[name].is_path:
+        return f"{name}={Path(value).stem}-{digest(os.fsencode(value))[:6]}"
+    return f"{name}={value}"
 
 
 def _named_apart(runs: list[Run]) -> list[Run]:

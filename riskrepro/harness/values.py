@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from riskrepro.errors import InputError
-from riskrepro.harness.entries import UNDECODED, Entry, Scalar, Series, Table
+from riskrepro.harness.entries import Entry, Scalar, Series, Table
 from riskrepro.harness.kinds import ANY, Kind
 from riskrepro.harness.notebook import Parameter
 from riskrepro.harness.spelling import suggest
@@ -135,11 +135,8 @@ def _obey(value: Any, parameter: Parameter, subject: str, base: Path) -> Any:
         for rule, (holds, words) in _BOUNDS.items():
             if rule in rules and not holds(value, rules[rule]):
                 raise InputError(f"{subject} must be {words} {rules[rule]}, not {value}.")
-    if isinstance(value, str):
-        if UNDECODED in value:
-            raise InputError(f"{subject} has bytes that are not UTF-8. Save the file as UTF-8.")
-        if parameter.is_path:
-            return _input_file(value, base, subject)
+    if isinstance(value, str) and parameter.is_path:
+        return _input_file(value, base, subject)
     return value
 
 

@@ -1,0 +1,151 @@
+"""`riskrepro reproduce` and its report, with a stand-in for the kernel and for the papers."""
+
+import csv
+import re
+
+import pytest
+
+from riskrepro.harness import execute, manifest, shipped
+from tests.harness.specimens import contents, invoke, write_notebook
+
+COMPARISON = """table,row,column,printed,computed,status,note
+Table 1,a,x,1.0,1.0000,match,
+Table 1,b,x,2.0,2.0000,match,
+Table 1,c,x,3.9,3.0000,explained,a slip
+Table 2,d,x,4.7,4.0000,{last},<unknown>
+"""
+
+
+@pytest.fixture
+def last(tmp_path, monkeypatch):
+    """The status of each paper's last number, for a test to change."""
+    last = dict.fromkeys(shipped.PAPERS, "unverified")
+
+    def perform(job):
+        files = {
+            "comparison.csv": COMPARISON.format(last=last[job.name]),
+            "checks.csv": "check,status,detail\nTheorem 1,passed,\n",
+            "errata.csv": "table,row,column,printed,corrected,cause\nTable 1,c,x,3.9,3.0,a < b\n",
+            "results.csv": f"name,value\nn,{job.parameters['n'] * 2}\nnote,=1+1\nloss,-1e-3\n",
+            "key.png": "key",
+            "other.png": "other",
+            f"{job.name}.html": "",
+        }
+        facts = {"environment": manifest.environment()}
+        return execute.Outcome(None, {name: text.encode() for name, text in files.items()}, facts)
+
+    home = tmp_path / "shipped"
+    (home / "params").mkdir(parents=True)
+    for name in shipped.PAPERS:
+        about = {"title": f"On {name}", "citation": "A journal", "figures": ["key"]}
+        write_notebook(home / "notebooks" / f"{name}.ipynb", "n: int = 1", riskrepro=about)
+        (home / "params" / f"{name}.yaml").write_text("n: 1")
+    (home / "params" / "kuon_more.yaml").write_text("n: 2")
+    monkeypatch.setattr(shipped, "root", lambda: home)
+    monkeypatch.setattr(execute, "perform", perform)
+    monkeypatch.chdir(tmp_path)
+    return last
+
+
+def words(path):
+    """A page as it reads."""
+    html = re.sub(r"(?s)<style>.*</style>", "", path.read_text("utf-8"))
+    return " ".join(re.sub("<[^>]*>", " ", html).split())
+
+
+def test_counts_in_the_terminal_and_all_the_rest_in_the_report(last, tmp_path, capsys):
+    assert invoke("reproduce") == 0
+    captured = capsys.readouterr()
+    lines = [line.split() for line in captured.out.splitlines()]
+    assert " ".join(lines[0]) == "paper verdict match explained unverified failed checks passed"
+    assert lines[1] == ["kuon", "reproduced", "2", "1", "1", "0", "1/1"]
+    assert lines[5][-5:] == ["8", "4", "4", "0", "4/4"]
+    assert "[4/4]" in captured.err
+    assert "\x1b" not in captured.out + captured.err
+    assert captured.out.isascii()
+    index = tmp_path / "outputs" / "index.html"
+    for expected in (
+        "4 of 4 papers",
+        "kuon reproduced 2 1 1 0 1/1",
+        "On sundt reproduced A journal",
+        "a &lt; b Table 1 · c · x 3.9 3.0",
+        "Table 2 · d · x unverified &lt;unknown&gt; 4.7 4.0000",
+        f"Python {manifest.environment()['python']}",
+    ):
+        assert expected in words(index)
+    html = index.read_text("utf-8")
+    assert re.findall('src="([^"]*)"', html) == ["data:image/png;base64,a2V5"] * 4
+    links = re.findall('<a href="([^#"]+)"', html)
+    assert "kornya/kornya.html" in links
+    assert all((index.parent / link).is_file() for link in links)
+
+
+def test_one_failed_number_fails_the_command_and_the_report(last, tmp_path):
+    assert invoke("reproduce", "kuon", "sundt") == 0
+    good = contents(tmp_path / "outputs" / "sundt")
+    last["sundt"] = "failed"
+    assert invoke("reproduce", "sundt") == 1
+    assert invoke("reproduce", "kornya") == 0
+    page = words(tmp_path / "outputs" / "index.html")
+    assert "2 of 3 papers" in page
+    assert "sundt failed 2 1 0 1" in page
+    assert "Not run: sundt_dhaene" in page
+    assert good.items() < contents(tmp_path / "outputs" / "sundt").items()
+
+
+def test_the_report_leaves_out_results_that_were_changed_since(last, tmp_path):
+    invoke("reproduce")
+    (tmp_path / "outputs" / "kuon" / "comparison.csv").write_text("edited")
+    invoke("reproduce", "sundt")
+    assert "Not run: kuon." in words(tmp_path / "outputs" / "index.html")
+
+
+def test_other_inputs_are_never_reproduced_and_never_touch_the_papers_results(last, tmp_path):
+    invoke("reproduce")
+    before = contents(tmp_path / "outputs")
+    assert invoke("run", "kuon", "kuon_more") == 0
+    assert invoke("run", "kuon", "-p", "n", "3", "--out", "outputs") == 2
+    assert before.items() < contents(tmp_path / "outputs").items()
+    page = words(tmp_path / "outputs" / "runs" / "kuon" / "index.html")
+    assert "kuon_more completed" in page
+    assert "reproduced" not in page
+
+
+def test_a_sweeps_table(last, tmp_path):
+    assert invoke("run", "kuon", "--sweep", "n=2,-3", "--out", "sweep") == 0
+    assert invoke("run", "kuon", "-p", "n=5", "--out", "sweep") == 0
+    assert list(csv.reader((tmp_path / "sweep" / "sweep.csv").read_text().splitlines())) == [
+        ["run", "n", "verdict", "n (result)", "note", "loss"],
+        ["n=2", "2", "completed", "4", "'=1+1", "-1e-3"],
+        ["n=-3", "-3", "completed", "-6", "'=1+1", "-1e-3"],
+    ]
+
+
+def test_someone_elses_index_is_kept(last, tmp_path, capsys):
+    (tmp_path / "index.html").write_text("mine")
+    assert invoke("reproduce", "--out", ".") == 0
+    assert (tmp_path / "kept" / "index.html").read_text() == "mine"
+    assert "kept" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("reproduce kuon sund", "Did you mean 'sundt'?"),
+        ("reproduce --out shipped/params/kuon.yaml", "is not a folder"),
+        ("reproduce --timeout nan", "must be above 0"),
+        ("reproduce --jobs 0", "--jobs"),
+        ("run korny", "Did you mean 'kornya'?"),
+        ("run kuon kuon absent.yaml", "no parameter file absent.yaml"),
+        ("run kuon kuon kuon", "named twice"),
+        ("run kuon shipped", "cannot be read"),
+        ("run kuon -p n -1.5", "must be a whole number"),
+        ("run kuon -p n", "Write -p NAME VALUE"),
+        ("run kuon --sweep n", "Write --sweep NAME=V1,V2"),
+    ],
+)
+def test_bad_input_is_status_2_before_anything_runs(last, tmp_path, capsys, command, message):
+    last.clear()
+    assert invoke(*command.split()) == 2
+    assert message in capsys.readouterr().err
+    assert not (tmp_path / "outputs").exists()
