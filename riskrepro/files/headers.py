@@ -1,0 +1,177 @@
+"""What a header says: the role of its column, and the scale of its numbers."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from difflib import get_close_matches
+from functools import lru_cache
+
+from riskrepro.errors import InputError
+from riskrepro.files.cells import Column, Table
+from riskrepro.files.spelling import CURRENCY_CODES, CURRENCY_SIGNS
+from riskrepro.files.wording import listed, option, quoted
+
+# Spaces, punctuation and case do not count. Words that have other meanings in a policy file are
+# left out on purpose: "rate" (of premium), "n" (a term), "number" (of the policy).
+NAMES = {
+    "q": "q|qx|prob|probability|claim prob|claim probability|probability of claim|pd"
+    "|default probability|probability of default|default rate|mortality|mortality rate"
+    "|death rate|death probability|probability of death|claim rate|incidence rate",
+    "amount": "amount|amt|sum insured|sums insured|sum assured|sums assured|insured sum"
+    "|insured amount|amount insured|sum at risk|amount at risk|net amount at risk|face amount"
+    "|face amt|face value|benefit|benefit amount|death benefit|claim amount|cover amount"
+    "|coverage amount|exposure|exposure at default|ead",
+    "count": "count|lives|life count|lives count|number of lives|no of lives|num lives|n lives"
+    "|policies|policy count|number of policies|no of policies|num policies|n policies|headcount",
+    "share": "share|retained share|our share|lgd|loss given default",
+}
+ROLES = tuple(NAMES)
+MEANINGS = {"q": "claim probability", "amount": "amount", "count": "count", "share": "share"}
+# An unused column with one of these words may be a count or a share under another name.
+HINTS = {
+    "count": {"count", "cnt", "lives", "policies", "weight", "qty", "quantity", "anzahl", "nombre"},
+    "share": {"share", "lgd", "retained", "ceded", "recovery"},
+}
+
+_ROLE = {role: re.compile(f"(?:{names.replace(' ', '')}){{1,2}}") for role, names in NAMES.items()}
+_MONEY = rf"(?:{CURRENCY_CODES.lower()}|euros?|dollars|pounds|us\$|[{CURRENCY_SIGNS}])"
+_THREE = r"[ ,.'’]?000"
+_NUMBER = rf"(?<![\d.,])(?:1{_THREE}{_THREE}|100{_THREE}|10{_THREE}|1{_THREE})(?![\d,.]\d|\d)"
+_RATE_SCALES = (
+    (rf"(?:per ?|/ ?|\bx ?|[×*] ?)?({_NUMBER})", 0),
+    (r"(?:per|/|\bx|[×*]) ?100\b|%|\bper ?cent(?:age)?\b|\bpct\b|\bper hundred\b", 100),
+    (r"‰|\b(?:per|pro) ?mille?\b|\bper ?mil\b|\bper thousand\b", 1000),
+    (r"‱|\bbps?\b|\bbasis points?\b", 10_000),
+    (r"\bper million\b|\bppm\b", 10**6),
+)
+_SIZE_SCALES = (
+    (rf"(?:/ ?|\bx ?|[×*] ?)?({_NUMBER})(?: ?'?s\b)?", 0),
+    (r"(?<![\d.,])(?<!\d )000(?: ?'?s\b|\b)|\bthousands?\b|\btsd\b|\bk$", 1000),
+    (rf"\b[kt] ?{_MONEY}(?![a-z])|(?<![a-z]){_MONEY} ?k\b|\(k\)", 1000),
+    (rf"\b(?:millions?|mio|mln)\b|\bm ?{_MONEY}(?![a-z])|(?<![a-z]){_MONEY} ?m[mn]?\b", 10**6),
+    (r"\(m[mn]\)", 10**6),
+    (r"\b(?:billions?|bn)\b", 10**9),
+    (r"\blakhs?\b", 10**5),
+    (r"\bcrores?\b", 10**7),
+)
+_TITLE_SCALES = {
+    "q": re.compile(rf"‰|\bper (?:{_NUMBER}|100\b|thousand|mille|cent)|\bin (?:%|percent)|\(%\)"),
+    "amount": re.compile(
+        rf"\b(?:thousands|millions|billions|lakhs|crores|[kt]{_MONEY})(?![a-z])"
+        rf"|(?:{_MONEY}|\(|\bin|(?<!\d)['’]) ?(?:000|1{_THREE})(?![\d,.]\d|\d)"
+        rf"|{_MONEY} ?(?:k|m[mn]?|thousand|million)\b"
+    ),
+}
+
+
+def plain(header: str) -> str:
+    """Lower case, with a space for each underscore and each change of case."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header[:300]))
+    return " ".join(text.casefold().replace("_", " ").split())
+
+
+def squeezed(header: str) -> str:
+    """Only the letters and digits, by which two headers are taken to be the same."""
+    return "".join(filter(str.isalnum, plain(header)))
+
+
+def split_scale(header: str, role: str) -> tuple[str, set[int]]:
+    """The header without its scale, and the scales it states: 1000 for "per 1000" or "$000s".
+
+    >>> split_scale("Mortality rate per 1,000", "q")
+    ('mortality rate', {1000})
+    """
+    text, scales = plain(header), set()
+    for pattern, scale in _RATE_SCALES if role in ("q", "share") else _SIZE_SCALES:
+        if found := re.search(pattern, text):
+            scales.add(scale or int(re.sub(r"\D", "", found[1])))
+            text = f"{text[: found.start()]} {text[found.end() :]}"
+    return text.strip(), scales
+
+
+def title_with_scale(titles: Iterable[str], role: str) -> str | None:
+    """A title such as "All amounts in thousands", which may or may not mean this role's column."""
+    pattern = _TITLE_SCALES.get(role)
+    return next((title for title in titles if pattern and pattern.search(plain(title))), None)
+
+
+def core_words(header: str, role: str) -> list[str]:
+    """A header's words but for its scale and currency."""
+    words = re.findall(r"[^\W_]+", split_scale(header, role)[0].replace("us$", ""))
+    return [word for word in words if word not in ("in", "as") and not re.fullmatch(_MONEY, word)]
+
+
+@lru_cache(maxsize=4096)
+def role_of(header: str) -> str | None:
+    """The role that a header names.
+
+    >>> role_of("SUM_ASSURED (€'000)"), role_of("Policy number")
+    ('amount', None)
+    """
+    if not any(map(str.isalpha, header)):
+        return None
+    text = header.replace("#", " number of " if header.startswith("#") else " number ")
+    for role, pattern in _ROLE.items():
+        for spelt in (header, text.replace("of  of", "of")):
+            if pattern.fullmatch("".join(core_words(spelt, role))):
+                return None if role == "count" and header.endswith("#") else role
+    return None
+
+
+def positions(headers: Sequence[str], wanted: str) -> list[int]:
+    """Where the header `wanted` is, as spelt or else loosely; "#3" is the third column."""
+    wanted = " ".join(wanted.split())
+    if exact := [i for i, header in enumerate(headers) if header == wanted]:
+        return exact
+    if number := re.fullmatch(r"#([1-9][0-9]{0,5})", wanted):
+        i = int(number[1]) - 1  # A header has a letter, or else this is a row of data.
+        return [i] if i < len(headers) and any(map(str.isalpha, headers[i])) else []
+    key = squeezed(wanted)
+    return [i for i, header in enumerate(headers) if key and squeezed(header) == key]
+
+
+def candidates(headers: Sequence[str], role: str, named: Mapping[str, str | None]) -> list[int]:
+    """The columns that could play `role`. A column that the user named plays no other."""
+    if role in named:
+        return positions(headers, named[role] or "") if named[role] else []
+    taken = {i for header in named.values() if header for i in positions(headers, header)}
+    return [i for i, header in enumerate(headers) if role_of(header) == role and i not in taken]
+
+
+def one_of(table: Table, found: Sequence[int], role: str) -> Column:
+    """The only candidate for a role."""
+    rivals = [table.columns[i] for i in found]
+    if len(rivals) == 1:
+        return rivals[0]
+    alike = len({column.name for column in rivals}) < len(rivals)
+    labels = [f"{c.label} (#{c.position + 1})" if alike else c.label for c in rivals]
+    choice = f"#{rivals[0].position + 1}" if alike else rivals[0].name
+    raise InputError(
+        f"{where_header(table)}: columns {listed(labels)} could each be the {MEANINGS[role]}. "
+        f"Choose one, as in {option('--column', f'{role}={choice}')}."
+    )
+
+
+def no_such_column(table: Table, problem: str, advice: str = "", wanted: str = "") -> InputError:
+    headers = [column.name for column in table.columns if column.name]
+    if nearest := get_close_matches(wanted.lower(), [h.lower() for h in headers], 1):
+        meant = next(header for header in headers if header.lower() == nearest[0])
+        advice = f"Did you mean {quoted(meant)}?"
+    if all(
+        re.fullmatch(r"[^a-df-z]*\d[^a-df-z]*", header.lower()) for header in headers[1:] or "a"
+    ):
+        advice = f"{advice} If that row is data, add a header row above it."
+    names = listed(map(quoted, headers), most=30) or "empty"
+    return InputError(
+        f"{where_header(table)}: {problem}. The headers are {names}.\n{advice}".strip()
+    )
+
+
+def where_header(table: Table) -> str:
+    return (
+        table.name
+        if table.header_line is None
+        else f"{table.name}, {table.noun} {table.header_line}"
+    )

@@ -1,0 +1,194 @@
+"""A column of cells as numbers, with the decimal mark decided by the column and then the file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from riskrepro.files.cells import Column, Floats, Mask, Rows, Table, encode
+from riskrepro.files.faults import Fault
+from riskrepro.files.spelling import DROP, Spelling, spelling_of
+from riskrepro.files.wording import quoted
+
+MARKS = {"point": ".", "comma": ","}
+_WORDS = {mark: word for word, mark in MARKS.items()}
+_SAMPLE_ROWS = 1000
+
+
+@dataclass(frozen=True)
+class Survey:
+    """How a column's cells are spelt: row i has `shapes[codes[i]]`."""
+
+    column: Column
+    shapes: list[str]
+    spellings: list[Spelling]
+    codes: Rows
+
+    def where(self, test: Callable[[Spelling], object]) -> Mask:
+        passed = np.array([bool(test(spelling)) for spelling in self.spellings], dtype=bool)
+        return passed[self.codes] if passed.any() else np.zeros(len(self.codes), dtype=bool)
+
+    def mark(self) -> str | None:
+        """The decimal mark that most of the cells that leave no doubt have."""
+        marks = sorted({spelling.only_mark for spelling in self.spellings} & set(_WORDS), key=str)
+        if len(marks) < 2:
+            return marks[0] if marks else None
+        points = self.where(lambda spelling: spelling.only_mark == ".").sum()
+        return (
+            "." if points >= self.where(lambda spelling: spelling.only_mark == ",").sum() else ","
+        )
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A column's values before any scale, NaN where `faults` says why there is none."""
+
+    survey: Survey
+    values: Floats
+    mark: str | None
+    faults: list[Fault]
+    note: str = ""
+
+
+def survey_of(column: Column) -> Survey:
+    shapes, codes = encode(pa.chunked_array(map(_shapes, column.text.chunks), pa.string()))
+    return Survey(column, shapes, [spelling_of(shape) for shape in shapes], codes)
+
+
+def read_numbers(
+    table: Table, columns: Sequence[Column], decimal: str | None, money: Column | None = None
+) -> list[Numbers]:
+    """Read columns of one table. `money` is one that holds unscaled amounts of money."""
+    surveys = [survey_of(column) for column in columns]
+    return [_read(survey, table, surveys, decimal, survey.column is money) for survey in surveys]
+
+
+def scaled(values: Floats, times: Floats | float = 1.0, per: Floats | float = 1.0) -> Floats:
+    """values * times / per as decimal arithmetic gives it: 1.1 thousand is 1100 to the last bit."""
+    if np.all(times == 1) and np.all(per == 1):
+        return values
+    with np.errstate(all="ignore"):
+        rough = values * times / per
+        digits = 14 - np.floor(np.log10(np.abs(rough)))
+        power = 10.0 ** np.clip(digits, 0, 22)  # Up to 1e22 a power of ten is exact.
+        short = np.rint(rough * power) / power
+        return np.where(np.abs(short - rough) <= 4e-16 * np.abs(rough), short, rough)
+
+
+def _read(
+    survey: Survey, table: Table, surveys: list[Survey], decimal: str | None, is_money: bool
+) -> Numbers:
+    column, mark = survey.column, survey.mark()
+    faults, note = [], ""
+    doubtful = survey.where(lambda spelling: spelling.ambiguous)
+    if doubtful.any() and decimal:
+        mark = decimal
+    elif doubtful.any():
+        row = int(doubtful.argmax())
+        witnesses = _witnesses(survey, table, surveys, is_money and not mark)
+        if mark is None and len(witnesses) != 1:
+            advice = "Say which is the decimal mark: --decimal point or --decimal comma."
+            faults.append(Fault(doubtful, lambda row: _both_readings(survey, row), advice))
+        elif mark is None or set(witnesses) - {mark}:
+            reason = "the rest of its column" if mark else next(iter(witnesses.values()))
+            mark = mark or next(iter(witnesses))
+            note = (
+                f"In column {column.label}, {quoted(column.cell(row))} was read as "
+                f"{_one(survey, row, mark):.15g}, going by {reason}. --decimal overrules this."
+            )
+
+    values = _convert(survey, mark or ".")
+    if column.stored is not None:
+        values = np.where(np.isnan(column.stored), values, column.stored)
+    if not np.isfinite(values).all():
+        filled = column.filled()
+        other = survey.where(lambda spelling: spelling.only_mark not in (None, mark))
+        problem = f"does not fit the column's decimal {_WORDS[mark or '.']}"
+        faults += [
+            Fault.of_cells(column, ~filled, "is empty"),
+            Fault.of_cells(column, other, problem),
+            Fault.of_cells(column, filled & ~other & ~np.isfinite(values), "is not a number"),
+        ]
+        values = np.where(np.isfinite(values), values, np.nan)
+    return Numbers(survey, values, mark, faults, note)
+
+
+def _witnesses(survey: Survey, table: Table, used: list[Survey], is_money: bool) -> dict[str, str]:
+    """Each decimal mark that the rest of the file speaks for, with what speaks for it."""
+    found = {
+        mark: f"column {s.column.label}" for s in used if s is not survey and (mark := s.mark())
+    }
+    if not found:
+        sample = np.arange(min(len(table), _SAMPLE_ROWS))
+        for column in table.columns:
+            other = survey_of(column.take(sample))
+            telling = any(s.unmistakable and s.only_mark for s in other.spellings)
+            numeric = other.where(lambda spelling: spelling.templates) | ~other.column.filled()
+            if column is not survey.column and telling and numeric.all() and (mark := other.mark()):
+                found[mark] = f"column {column.label}"
+    for spelling in survey.spellings:
+        if is_money and spelling.ambiguous and spelling.currency not in ("", "BHD", "KWD"):
+            whole = next(mark for mark, form in spelling.templates.items() if b"." not in form)
+            found.setdefault(whole, "its currency, which has no third decimal")
+    return found
+
+
+def _both_readings(survey: Survey, row: int) -> str:
+    low, high = sorted(_one(survey, row, mark) for mark in _WORDS)
+    cell = quoted(survey.column.cell(row))
+    return f"column {survey.column.label}: {cell} could be {low:.15g} or {high:.15g}"
+
+
+def _one(survey: Survey, row: int, mark: str) -> float:
+    return float(_convert(survey_of(survey.column.take(np.array([row]))), mark)[0])
+
+
+def _convert(survey: Survey, mark: str) -> Floats:
+    """Rewrite every cell by its shape's template, and let Arrow round the result correctly."""
+    forms = [spelling.templates.get(mark) for spelling in survey.spellings]
+    if not any(forms):
+        return np.full(len(survey.codes), np.nan)
+    shapes = [shape.encode() for shape in survey.shapes]
+    if forms == shapes:
+        return np.asarray(survey.column.text.cast(pa.float64()), dtype=float)
+    templates = [form or DROP * len(shape) for form, shape in zip(forms, shapes, strict=True)]
+    lengths = np.array([len(template.replace(DROP, b"")) for template in templates])
+    by_shape = pa.array(templates, pa.binary())
+    parts, start = [], 0
+    for chunk in survey.column.text.chunks:
+        codes = survey.codes[start : start + len(chunk)]
+        start += len(chunk)
+        template = _bytes(by_shape.take(codes))[1]
+        data = np.where(template == ord("9"), _bytes(chunk)[1], template)[template != ord(DROP)]
+        plain = _strings(np.concatenate([[0], np.cumsum(lengths[codes])]), data)
+        parts.append(np.asarray(pc.if_else(lengths[codes] > 0, plain, None).cast(pa.float64())))
+    values: Floats = np.concatenate(parts)
+    return np.where(survey.where(lambda spelling: spelling.negative), 0.0 - values, values)
+
+
+def _shapes(cells: pa.Array) -> pa.Array:
+    offsets, data = _bytes(cells)
+    digit = data - np.uint8(ord("0")) < 10
+    follows_digit = np.concatenate([[False], digit])
+    follows_digit[offsets] = False
+    to_nine = digit & (follows_digit[:-1] | (data != ord("0")))
+    return _strings(offsets, data + to_nine * (np.uint8(ord("9")) - data))
+
+
+def _bytes(cells: pa.Array) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
+    """All the cells' bytes end to end, and the offset of each cell among them."""
+    if not len(cells):
+        return np.zeros(1, dtype=np.int32), np.zeros(0, dtype=np.uint8)
+    _, ends, data = cells.buffers()
+    offsets = np.frombuffer(ends, np.int32, len(cells) + 1, 4 * cells.offset)
+    return offsets - offsets[0], np.frombuffer(data or b"", np.uint8)[offsets[0] : offsets[-1]]
+
+
+def _strings(offsets: NDArray[np.integer], data: NDArray[np.uint8]) -> pa.Array:
+    ends = pa.py_buffer(offsets.astype(np.int32, copy=False))
+    return pa.StringArray.from_buffers(len(offsets) - 1, ends, pa.py_buffer(data))

@@ -1,0 +1,142 @@
+"""A column's numbers as probabilities, amounts, counts or shares: scaled, and checked for range."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from riskrepro.errors import InputError
+from riskrepro.files.cells import Column, Floats, Table
+from riskrepro.files.faults import Fault
+from riskrepro.files.headers import plain, split_scale, title_with_scale, where_header
+from riskrepro.files.numbers import Numbers, Survey, scaled
+from riskrepro.files.options import SCALE_FLAGS
+from riskrepro.files.wording import listed, quoted
+
+_MOST_LIVES = 1e12
+_MOST_MONEY = 1e30
+
+
+@dataclass(frozen=True)
+class Figures:
+    """The values of one role, NaN where `faults` has a reason, and how they were scaled."""
+
+    column: Column
+    values: Floats
+    faults: list[Fault]
+    scale: float | None  # None if the cells' signs differ.
+    scale_from: str | None
+
+
+def figures_of(table: Table, numbers: Numbers, role: str, given: float | None) -> Figures:
+    """Apply the scale: the user's `given` one, else the header's. A cell's own sign beats both."""
+    column = numbers.survey.column
+    scale, source = _column_scale(table, numbers, role, given)
+    if role in ("q", "share"):
+        figures = _fractions(numbers, role, scale, source)
+    else:
+        figures = _sizes(numbers, role, scale, source)
+    faults = [*figures.faults, Fault.of_cells(column, figures.values < 0, "is negative")]
+    faulty = np.logical_or.reduce([fault.rows for fault in faults])
+    values = np.where(faulty, np.nan, figures.values)
+    return Figures(column, values, [*numbers.faults, *faults], figures.scale, figures.scale_from)
+
+
+def _column_scale(
+    table: Table, numbers: Numbers, role: str, given: float | None
+) -> tuple[float, str | None]:
+    column, flag = numbers.survey.column, SCALE_FLAGS.get(role)
+    if given is not None:
+        return given, flag
+    stated = split_scale(column.name, role)[1]
+    signed = any(spelling.per for spelling in numbers.survey.spellings)
+    where = f"{where_header(table)}, column {column.label}"
+    if len(stated) > 1 or (stated and role == "amount" and "per 1" in plain(column.name)):
+        remedy = f"Give the scale as a number with {flag}" if flag else "Reword it"
+        raise InputError(f"{where}: the header's scale is unclear. {remedy}.")
+    if not stated:
+        if not signed and (title := title_with_scale(table.titles + table.footnotes, role)):
+            raise InputError(
+                f"{where}: the text {quoted(title)} outside the table speaks of a scale, but this "
+                f"header states none. Give it, as in {flag} 1000, or {flag} 1 if there is none."
+            )
+        return 1, None
+    scale = stated.pop()
+    # A spreadsheet stores 45% as 0.45, and its display format does not come with the value.
+    if role == "share" and not signed:
+        doubtful = numbers.values
+    else:
+        formatted = role in ("q", "share") and scale == 100 and "sheet" in table.form
+        doubtful = column.stored if formatted and column.stored is not None else np.zeros(0)
+    if (doubtful > 0).any() and np.median(doubtful[doubtful > 0]) <= 1 and (doubtful > 1).sum() < 2:
+        row = int((doubtful > 0).argmax())
+        value = doubtful[row]
+        raise InputError(
+            f"{table.name}, {table.place([row])}, column {column.label}: {value:.15g} could be "
+            f"{value * 100 / scale:.15g}%, as the header has it, or a fraction that stands for "
+            f"{value * 100:.15g}%.\n"
+            f"Say which: {flag} {scale} for the first, {flag} 1 for the second."
+        )
+    return scale, "the header"
+
+
+def _fractions(numbers: Numbers, role: str, scale: float, source: str | None) -> Figures:
+    survey, flag = numbers.survey, SCALE_FLAGS[role]
+    column = survey.column
+    signs = {spelling.per for spelling in survey.spellings} - {0}
+    faults = [Fault.of_cells(column, survey.where(lambda s: s.currency), "is a sum of money")]
+    per: Floats | float = scale
+    stated: float | None = scale
+    if signs:
+        per = np.array([s.per or scale for s in survey.spellings], dtype=float)[survey.codes]
+        bare = survey.where(lambda s: s.templates and not s.per) & (numbers.values != 0)
+        if source is None:
+            advice = f"Say what cells with no sign mean: {flag} 100 for per cent, or {flag} 1."
+            faults.append(Fault.of_cells(column, bare, "has no % or ‰, but others have", advice))
+        elif source != flag:
+            clash = survey.where(lambda s: s.per not in (0, scale))
+            advice = f"With {flag} {scale:g} the header is passed over and each cell's sign holds."
+            faults.append(Fault.of_cells(column, clash, "contradicts the header's scale", advice))
+        if not (source and bare.any()):
+            stated, source = (min(signs) if len(signs) == 1 else None), "the cells' signs"
+    values = scaled(numbers.values, per=per)
+    what = "a probability" if role == "q" else "a share between 0 and 1"
+    advice = f"If the column is per 100 or per 1000, add {flag} 100 or {flag} 1000."
+    if source is None:
+        faults.append(Fault.of_cells(column, values > 1, f"is not {what}", advice))
+    else:
+        faults.append(Fault.of_cells(column, values > 1, "is more than 100%"))
+    return Figures(column, values, faults, stated, source)
+
+
+def _sizes(numbers: Numbers, role: str, scale: float, source: str | None) -> Figures:
+    survey = numbers.survey
+    column, values = survey.column, scaled(numbers.values, times=scale)
+    most = _MOST_MONEY if role == "amount" else _MOST_LIVES
+    faults = [
+        Fault.of_cells(column, survey.where(lambda s: s.per), f"is a rate, not the {role}"),
+        Fault.of_cells(column, values > most, f"is above the limit of {most:g}"),
+    ]
+    if role == "amount":
+        faults += _other_currencies(survey)
+    else:
+        faults += [
+            Fault.of_cells(column, survey.where(lambda s: s.currency), "is a sum of money"),
+            Fault.of_cells(column, values > np.floor(values), "is not a whole number"),
+        ]
+    return Figures(column, values, faults, scale, source)
+
+
+def _other_currencies(survey: Survey) -> list[Fault]:
+    found = list(dict.fromkeys(s.currency for s in survey.spellings if s.currency))
+    if len(found) < 2:
+        return []
+    return [
+        Fault.of_cells(
+            survey.column,
+            survey.where(lambda s: s.currency not in ("", found[0])),
+            "is not in the currency that the column begins with",
+            f"The column has {listed(found)}. Convert the amounts to one currency.",
+        )
+    ]

@@ -1,0 +1,116 @@
+"""Telling a total row from a policy. A word alone does not decide: Total may be a borrower."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from riskrepro.errors import InputError
+from riskrepro.files.cells import Floats, Rows, Table
+from riskrepro.files.wording import quoted
+
+_WORDS = (
+    "(?:grand|sub)?[ -]?total(?:s|e|es|t)?|totaal|sum|summe|summa|suma|somme|somma|soma|razem"
+    "|(?:gesamt|zwischen)summe|(?:ins)?gesamt(?:ergebnis)?|ergebnis|celkem|yhteensä|i alt"
+    "|all|overall|итого|всего|合計|合计"
+)
+TOTAL_LABEL = re.compile(rf"(?i)\W*(?:{_WORDS})(?: g[eé]n[eé]ral)?\W*")
+_WITHIN = rf"(?i)(?:^|[\s(*])(?:{_WORDS})(?:$|[\s:.)*])"
+_MOST_TOTALS = 10_000
+
+
+def total_rows(
+    table: Table, q: Floats, amount: Floats, count: Floats | None
+) -> tuple[Rows, list[str]]:
+    """The total and subtotal rows, and what to tell the user. NaN marks a cell of no use.
+
+    A row is a total if it is labelled so and has no probability, or if its amount or count is the
+    sum of others and it has a label, no probability, or a gap where all policies have a name.
+    """
+    labels = _labels(table)
+    last = len(table) - 1
+    suspects = np.union1d(
+        np.fromiter(labels, np.int64), np.flatnonzero(np.isnan(q))[-_MOST_TOTALS:]
+    )
+    suspects = np.union1d(suspects, [last])
+    parts = [amount] if count is None else [amount, amount * count, count]
+    running = [np.concatenate([[0], np.cumsum(np.nan_to_num(part))]) for part in parts]
+
+    totals: list[int] = []
+    notes = []
+    dropped = np.zeros(len(parts))
+    for row in map(int, suspects):
+        label = labels.get(row, "")
+        exact = bool(TOTAL_LABEL.fullmatch(label))
+        # A total sums its block, or all that is above it; in first place, all that is below.
+        start = totals[-1] + 1 if totals else 0
+        spans = [(row - start, [s[row] - s[start] for s in running])]
+        spans.append((row - len(totals), [s[row] for s in running] - dropped))
+        if row == 0:
+            spans = [(last, [s[-1] - s[1] for s in running])]
+        adds_up = any(
+            _adds_up(amount[row], None if count is None else count[row], sums, loosely=bool(label))
+            for rows, sums in spans
+            if rows > 1 or (rows == 1 and (exact or (label and np.isnan(q[row]))))
+        )
+        if np.isnan(q[row]):
+            is_total = exact or (adds_up and bool(label or _is_nameless(table, row)))
+        else:
+            is_total = adds_up and bool(
+                exact or _is_nameless(table, row) or (label and row == last)
+            )
+        place = table.place([row])
+        if is_total:
+            totals.append(row)
+            dropped += np.nan_to_num([part[row] for part in parts])
+            if not adds_up and row == last and not np.isnan(amount[row]):
+                notes.append(f"The total on {place} is not the sum of the rows read.")
+        elif exact and row in (0, last) and list(labels.values()).count(label) == 1:
+            raise InputError(
+                f"{table.name}, {place}: {quoted(label)} marks a total, but the row has a "
+                f"probability and is not the sum of the others.\nLeave it out with --skip "
+                f"{table.lines[row]}, or reword the label if it is a policy."
+            )
+        elif not np.isnan(q[row]) and (adds_up or exact) and (label or row > 2) and len(notes) < 5:
+            notes.append(
+                f"Kept {place} as a policy, though it looks like a total; --skip drops it."
+            )
+    if totals:
+        notes.insert(0, f"Left out the total{'s' * (len(totals) > 1)} on {table.place(totals)}.")
+    return np.array(totals, dtype=np.int64), notes
+
+
+def _adds_up(amount: float, count: float | None, sums: object, *, loosely: bool) -> bool:
+    """Whether a row's figures are `sums`: of amounts, then of amounts by count and of counts."""
+    wanted = np.asarray(sums, dtype=float)
+    close = np.abs(wanted[:2] - amount) <= (1e-4 if loosely else 1e-9) * amount
+    if count is None or np.isnan(count):
+        return amount > 0 and bool(close.any())
+    return bool(count == wanted[2] and (close.any() or loosely or np.isnan(amount)))
+
+
+def _labels(table: Table) -> dict[int, str]:
+    """The rows with a word for "total" in some cell, unless so many that it names a product."""
+    labels = {}
+    for column in table.columns:
+        if not any(_has_letters(chunk.buffers()[2]) for chunk in column.text.chunks):
+            continue
+        rows = np.flatnonzero(np.asarray(pc.match_substring_regex(column.text, _WITHIN), bool))
+        rows = rows if len(rows) <= _MOST_TOTALS else rows[-1:]
+        for row, text in zip(rows.tolist(), column.text.take(rows).to_pylist(), strict=True):
+            if row not in labels or TOTAL_LABEL.fullmatch(text):
+                labels[row] = text.strip()
+    return labels
+
+
+def _has_letters(buffer: bytes | None) -> bool:
+    return bool(np.frombuffer(buffer or b"", np.uint8).max(initial=0) > ord("E"))
+
+
+def _is_nameless(table: Table, row: int) -> bool:
+    """Whether the row has a gap in the first column that the rows above it fill."""
+    above = np.arange(max(row - 2, 0), row)
+    first = next((column for column in table.columns if column.take(above).filled().all()), None)
+    return first is not None and not first.cell(row)
