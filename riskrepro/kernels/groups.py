@@ -1,0 +1,134 @@
+"""Independent policies as arrays: the form in which the kernels take a portfolio."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from riskrepro.kernels.arrays import Floats, Ints, Mask, inner, run_starts
+
+CERTAIN = np.ones((1, 1))
+BLOCK = 2**15  # rows at a time, so that temporaries stay in the cache
+
+
+@dataclass(frozen=True)
+class Group:
+    """Row i is `count[i]` policies, each claiming `shift[i] + j` with chance `q[i] * shapes[i, j]`.
+
+    Rows are sorted by `shift`, and `q` and `count` are positive. `shapes` has a row for each, or
+    one for all: `CERTAIN` for fixed amounts. Amounts split between two points have two columns.
+    """
+
+    q: Floats
+    count: Floats
+    shift: Ints
+    shapes: Floats
+
+    def __len__(self) -> int:
+        return len(self.q)
+
+    def __getitem__(self, rows: Mask | Ints | slice) -> Group:
+        shapes = self.shapes if self.shared else self.shapes[rows]
+        return Group(self.q[rows], self.count[rows], self.shift[rows], shapes)
+
+    @property
+    def shared(self) -> bool:
+        return len(self.shapes) == 1
+
+    @property
+    def width(self) -> int:
+        return int(self.shapes.shape[1])
+
+    @cached_property
+    def runs(self) -> Ints:
+        """The first row of each distinct shift."""
+        return run_starts(self.shift)
+
+    @cached_property
+    def highest_q(self) -> float:
+        return float(self.q.max())
+
+    @property
+    def centre(self) -> Ints:
+        """What is taken as certain, so that a near-certain claim counts as a rare refund."""
+        return np.where(self.q > 0.5, self.shift, 0)
+
+    @property
+    def largest(self) -> Ints:
+        """Each row's largest claim."""
+        if self.width == 1:
+            return self.shift
+        return self.shift + (self.width - 1) - (self.shapes[:, -1] == 0)
+
+    def blocks(self, size: int = BLOCK) -> list[Group]:
+        if len(self) <= size:
+            return [self]
+        return [self[first : first + size] for first in range(0, len(self), size)]
+
+    def claim_cumulants(self) -> tuple[Floats, Floats, Floats]:
+        """Mean, variance and third central moment of each row's claim, given that it has one."""
+        if self.width == 1:
+            return self.shift.astype(float), np.zeros(1), np.zeros(1)
+        if self.width == 2:
+            low, high = self.shapes.T
+            return self.shift + high, low * high, low * high * (low - high)
+        steps = np.arange(self.width)
+        mean = (self.shapes * steps).sum(axis=1)
+        away = steps - mean[:, None]
+        second = self.shapes * away * away
+        return self.shift + mean, second.sum(axis=1), (second * away).sum(axis=1)
+
+    def variances(self) -> Floats:
+        """Each row's share of the variance of the total."""
+        mean, variance, _ = self.claim_cumulants()
+        return self.count * self.q * (variance + (1 - self.q) * mean * mean)
+
+    @cached_property
+    def moments(self) -> tuple[float, float, float]:
+        """The expected number of claims, and the mean and variance of the total."""
+        claims = total = spread = 0.0
+        for block in self.blocks():
+            mean, variance, _ = block.claim_cumulants()
+            expected = block.count * block.q
+            claims += float(expected.sum())
+            if self.width > 1:
+                spread += float((expected * variance).sum())
+            expected *= mean
+            total += float(expected.sum())
+            expected *= mean
+            spread += inner(expected, 1 - block.q)
+        return claims, total, spread
+
+    @cached_property
+    def support(self) -> tuple[int, int]:
+        """The smallest and largest possible totals."""
+        low = self.count[self.q == 1] * self.shift[self.q == 1] if self.highest_q == 1 else ()
+        high = sum(float((block.count * block.largest).sum()) for block in self.blocks())
+        return int(np.sum(low)), int(high)
+
+
+def select(groups: Sequence[Group], masks: Sequence[Mask]) -> list[Group]:
+    """The rows that the masks pick, without any group left empty."""
+    return [g if m.all() else g[m] for g, m in zip(groups, masks, strict=True) if m.any()]
+
+
+def origin(groups: Sequence[Group]) -> int:
+    """The sum of all rows' centres."""
+    return sum(int((g.count * g.centre).sum()) for g in groups if g.highest_q > 0.5)
+
+
+def support(groups: Sequence[Group]) -> tuple[int, int]:
+    return sum(g.support[0] for g in groups), sum(g.support[1] for g in groups)
+
+
+def moments(groups: Sequence[Group]) -> tuple[float, float, float]:
+    """The expected number of claims, and the mean and variance of the total."""
+    claims, mean, variance = (float(sum(g.moments[i] for g in groups)) for i in range(3))
+    return claims, mean, variance
+
+
+def largest_claim(groups: Sequence[Group]) -> int:
+    return max((int(g.shift[-1]) + g.width - 1 for g in groups), default=0)

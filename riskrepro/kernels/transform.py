@@ -1,0 +1,76 @@
+"""Masses from transforms, with relative accuracy far into both tails.
+
+An inverse FFT is accurate only next to the largest mass. Each exponential tilt moves the largest
+mass somewhere else, so a few tilts, undone and joined, are accurate everywhere that they reach.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from riskrepro.kernels import fourier
+from riskrepro.kernels.arrays import ROUNDOFF, Complexes, Floats, Ints, inner
+from riskrepro.kernels.chernoff import Profile
+from riskrepro.kernels.window import MAX_POINTS, Window, require_room
+
+NEGLIGIBLE = -46.0  # ln of the size below which a frequency is left out
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """A transform at the frequencies `k` where it is not negligible, with its absolute errors."""
+
+    k: Ints
+    values: Complexes
+    errors: Floats
+
+    def noise(self, n: int) -> tuple[float, float]:
+        """The error of one mass after inversion: at most, and on average over a long stretch."""
+        errors = self.errors + 4 * ROUNDOFF * np.abs(self.values)
+        return 4 * float(errors.sum()) / n, 4 * math.sqrt(inner(errors, errors)) / n
+
+
+@dataclass(frozen=True)
+class Tilted:
+    """A tilted law: its cumulant function, the error of that, and its transform of any length."""
+
+    value: float
+    value_error: float
+    spectrum: Callable[[int], Spectrum]
+
+
+def invert(
+    tilt: Callable[[float], Tilted], profile: Profile, tilts: Sequence[float], depth: float
+) -> Window:
+    """The masses down to exp(-depth). A mass within the noise is zero, as an impossible one is."""
+    low, high = profile.span(depth)
+    require_room(high - low + 1)
+    start, points = int(low), int(high - low) + 1
+    wrap = 38 + math.log(points)
+    views = [(theta, tilt(theta)) for theta in tilts]
+    spans = {theta: profile.span(wrap, theta, law.value) for theta, law in views}
+    views = [v for v in views if v[0] == 0 or spans[v[0]][1] - spans[v[0]][0] <= 2 * MAX_POINTS]
+    # One tilt hands over to the next where their Chernoff bounds cross.
+    crossings = np.diff([law.value for _, law in views]) / np.diff([theta for theta, _ in views])
+    edges = np.maximum.accumulate(np.clip(np.ceil(crossings) - start, 0, points)).astype(int)
+    masses, errors = np.empty(points), np.empty(points)
+    for (theta, law), first, end in zip(views, [0, *edges], [*edges, points], strict=True):
+        if first == end:
+            continue
+        x, size = start + int(first), int(end - first)
+        left, right = spans[theta]
+        n = fourier.fast_length(int(max(x + size - left, right - x + 1, size)))
+        spectrum = law.spectrum(n)
+        part = fourier.inverse(spectrum.k, spectrum.values, n, x, size)
+        most, typical = spectrum.noise(n)
+        relative = law.value_error + 2 * ROUNDOFF * abs(theta) * max(abs(x), abs(x + size))
+        real = part > most + math.exp(-wrap)
+        undo = np.exp(np.minimum((law.value - theta * x) - theta * np.arange(size), 300.0))
+        error = np.abs(part) * np.where(real, relative, 1.0) + typical
+        np.multiply(error, undo, out=errors[first:end])
+        np.multiply(np.where(real, part, 0.0), undo, out=masses[first:end])
+    return Window(start, masses, errors)

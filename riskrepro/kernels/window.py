@@ -1,0 +1,94 @@
+"""Masses on a stretch of the integers, with what is known of their errors."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from riskrepro.kernels.arrays import Floats, sum_from_right
+
+MAX_POINTS = 2**26
+# Half of the promised 1e-9, so that the sum of two results keeps the promise too.
+TOLERANCE = 5e-10
+
+
+class TooManyPointsError(Exception):
+    """The result would not fit in `MAX_POINTS`. Callers know the unit and word the advice."""
+
+    def __init__(self, points: float) -> None:
+        super().__init__(points)
+        self.points = points
+
+
+def require_room(points: float) -> None:
+    if not points <= MAX_POINTS:
+        raise TooManyPointsError(points)
+
+
+def cut_depth(tail: float, largest: float) -> float:
+    """-ln of the probability that may be left off, if stop-loss premiums are to hold at `tail`."""
+    return -math.log(tail) + math.log(1e12 * max(largest, 1.0))
+
+
+@dataclass(frozen=True)
+class Window:
+    """`masses[i]` belongs to `start + i`.
+
+    `errors` estimates each mass's absolute error. It is None after sums of positive terms,
+    whose relative error is a small multiple of the round-off.
+    """
+
+    start: int
+    masses: Floats
+    errors: Floats | None = None
+
+    def trimmed(self, floor: float) -> Window:
+        """Without the ends that do not exceed `floor`."""
+        size = self.masses if self.errors is None else np.abs(self.masses) + self.errors
+        keep = np.abs(size) > floor
+        first, last = int(keep.argmax()), len(keep) - int(keep[::-1].argmax())
+        errors = None if self.errors is None else self.errors[first:last]
+        return Window(self.start + first, self.masses[first:last], errors)
+
+    def shifted(self, by: int) -> Window:
+        return replace(self, start=self.start + by)
+
+    def stretched(self, step: int) -> Window:
+        """The law of `step` times this one's variable."""
+        if step == 1:
+            return self
+        points = (len(self.masses) - 1) * step + 1
+        require_room(points)
+
+        def spread(values: Floats) -> Floats:
+            out = np.zeros(points)
+            out[::step] = values
+            return out
+
+        errors = None if self.errors is None else spread(self.errors)
+        return Window(self.start * step, spread(self.masses), errors)
+
+    def depth(self, tail: float) -> float:
+        """The smallest tail probability, from `tail` up, at which the accuracy promise holds."""
+        if self.errors is None:
+            return tail
+        beyond, beyond_error = sum_from_right(self.masses), sum_from_right(self.errors)
+        below = np.cumsum(self.masses)
+        worst = 0.0
+        for probability, value, error in (
+            (below, below, np.cumsum(self.errors)),
+            (beyond, beyond, beyond_error),
+            (beyond, sum_from_right(beyond), sum_from_right(beyond_error)),
+        ):
+            broken = ~(error <= TOLERANCE * np.abs(value))
+            if broken.any():
+                worst = max(worst, float(np.max(np.abs(probability[broken]))))
+        # A probability that was lost in the noise altogether shows in the errors alone.
+        lost = max(
+            float(np.sum(self.errors[beyond < tail])), float(np.sum(self.errors[below < tail]))
+        )
+        if worst < tail and lost < tail:
+            return tail
+        return min(1.0, 10.0 ** math.ceil(math.log10(max(worst, lost) * 1.01)))
