@@ -73,6 +73,7 @@ class Table:
     """The rows under a header. `form` says how the file was taken apart, for the user to check.
 
     `widths` is, for text files, how many cells each row had before it was fitted to the header.
+    `percent_lines` tells where a workbook shows a column's numbers as percentages, if it can.
     """
 
     file: str
@@ -84,6 +85,7 @@ class Table:
     footnotes: tuple[str, ...] = ()
     widths: Rows | None = None
     notes: tuple[str, ...] = ()
+    percent_lines: Callable[[int], set[int] | None] = lambda position: set()
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -10,8 +10,9 @@ import numpy as np
 import pyarrow.compute as pc
 
 from riskrepro.errors import InputError
-from riskrepro.files.cells import Rows, Table, header_names
+from riskrepro.files.cells import Column, Rows, Table, header_names
 from riskrepro.files.faults import Fault
+from riskrepro.files.headers import is_unit, split_scale
 from riskrepro.files.totals import TOTAL_LABEL
 from riskrepro.files.wording import quoted
 
@@ -30,6 +31,10 @@ def tidy(table: Table, skip: Sequence[int] = ()) -> tuple[Table, int]:
     empty, lone = _sparse_rows(table)
     remarks = np.setdiff1d(_remarks(table, empty, lone), skipped)
     headers = np.setdiff1d(_repeated_headers(table), skipped)
+    units = np.setdiff1d(_units_row(table, empty), np.concatenate([skipped, remarks]))
+    if len(units):
+        table = replace(table, columns=tuple(_with_unit(c, units[0]) for c in table.columns))
+        table = table.noting(f"Took {table.place(units)} to give the columns' units.")
     if len(skipped):
         table = table.noting(f"Left out {table.place(skipped)}, as --skip says.")
     if len(headers):
@@ -39,7 +44,7 @@ def tidy(table: Table, skip: Sequence[int] = ()) -> tuple[Table, int]:
         table = replace(table, footnotes=tuple(texts)).noting(
             f"Left out the text on {table.place(remarks)}: {quoted(' / '.join(texts))}."
         )
-    return table.without(np.concatenate([skipped, empty, remarks, headers])), len(empty)
+    return table.without(np.concatenate([skipped, empty, remarks, headers, units])), len(empty)
 
 
 def misshapen(table: Table) -> list[Fault]:
@@ -74,7 +79,9 @@ def _sparse_rows(table: Table) -> tuple[Rows, Rows]:
 def _remarks(table: Table, empty: Rows, lone: Rows) -> Rows:
     """Comment lines, rules, and text under the table that is set apart or reads as a footnote."""
     first = table.columns[0].take(lone).text
-    comments = lone[np.asarray(pc.match_substring_regex(first, r"^\s*(#\s|//|[-=_+|]{3})"), bool)]
+    comments = lone[
+        np.asarray(pc.match_substring_regex(first, r"^\s*(#\s|//|```|[-=_+|]{3})"), bool)
+    ]
     is_sparse = np.zeros(len(table), dtype=bool)
     is_sparse[empty] = is_sparse[lone] = True
     if is_sparse.all():
@@ -90,6 +97,18 @@ def _remarks(table: Table, empty: Rows, lone: Rows) -> Rows:
             break
         footnotes.append(row)
     return np.union1d(comments, np.array(footnotes, dtype=np.int64))
+
+
+def _units_row(table: Table, empty: Rows) -> Rows:
+    first = np.setdiff1d(np.arange(min(len(table), 3)), empty)[:1]
+    return first[[all(is_unit(column.cell(row)) for column in table.columns) for row in first]]
+
+
+def _with_unit(column: Column, row: int) -> Column:
+    """Move a scale from the row of units into the header, where it is looked for."""
+    unit = column.cell(row)
+    has_scale = any(split_scale(unit, role)[1] for role in ("q", "amount"))
+    return replace(column, name=f"{column.name} {unit}") if has_scale else column
 
 
 def _repeated_headers(table: Table) -> Rows:

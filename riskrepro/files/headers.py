@@ -35,6 +35,7 @@ HINTS = {
     "share": {"share", "lgd", "retained", "ceded", "recovery"},
 }
 
+_UNIT_WORDS = {"years", "yrs", "y", "p", "a", "no", "number", "count", "lives", "units", "text"}
 _ROLE = {role: re.compile(f"(?:{names.replace(' ', '')}){{1,2}}") for role, names in NAMES.items()}
 _MONEY = rf"(?:{CURRENCY_CODES.lower()}|euros?|dollars|pounds|us\$|[{CURRENCY_SIGNS}])"
 _THREE = r"[ ,.'’]?000"
@@ -57,7 +58,9 @@ _SIZE_SCALES = (
     (r"\bcrores?\b", 10**7),
 )
 _TITLE_SCALES = {
-    "q": re.compile(rf"‰|\bper (?:{_NUMBER}|100\b|thousand|mille|cent)|\bin (?:%|percent)|\(%\)"),
+    "q": re.compile(
+        rf"‰|\bper (?:{_NUMBER}|100\b|thousand|mille|cent)|\bin (?:%|percent)|(?<!\d)(?<!\d )%"
+    ),
     "amount": re.compile(
         rf"\b(?:thousands|millions|billions|lakhs|crores|[kt]{_MONEY})(?![a-z])"
         rf"|(?:{_MONEY}|\(|\bin|(?<!\d)['’]) ?(?:000|1{_THREE})(?![\d,.]\d|\d)"
@@ -103,6 +106,13 @@ def core_words(header: str, role: str) -> list[str]:
     return [word for word in words if word not in ("in", "as") and not re.fullmatch(_MONEY, word)]
 
 
+def is_unit(cell: str) -> bool:
+    """Whether a cell says no more than a unit, as in a row of "years", "per 1000" and "EUR"."""
+    if not re.search(r"[^\d\s.,+-]", cell) or re.fullmatch(rf"{_MONEY}? ?[1-9].*", plain(cell)):
+        return not re.search(r"\d", cell)
+    return any(set(core_words(cell, role)) <= _UNIT_WORDS for role in ("q", "amount"))
+
+
 @lru_cache(maxsize=4096)
 def role_of(header: str) -> str | None:
     """The role that a header names.
@@ -126,8 +136,8 @@ def positions(headers: Sequence[str], wanted: str) -> list[int]:
     if exact := [i for i, header in enumerate(headers) if header == wanted]:
         return exact
     if number := re.fullmatch(r"#([1-9][0-9]{0,5})", wanted):
-        i = int(number[1]) - 1  # A header has a letter, or else this is a row of data.
-        return [i] if i < len(headers) and any(map(str.isalpha, headers[i])) else []
+        i = int(number[1]) - 1
+        return [i] if i < len(headers) and not _is_data(headers[i]) else []
     key = squeezed(wanted)
     return [i for i, header in enumerate(headers) if key and squeezed(header) == key]
 
@@ -159,14 +169,17 @@ def no_such_column(table: Table, problem: str, advice: str = "", wanted: str = "
     if nearest := get_close_matches(wanted.lower(), [h.lower() for h in headers], 1):
         meant = next(header for header in headers if header.lower() == nearest[0])
         advice = f"Did you mean {quoted(meant)}?"
-    if all(
-        re.fullmatch(r"[^a-df-z]*\d[^a-df-z]*", header.lower()) for header in headers[1:] or "a"
-    ):
+    if len(headers) > 1 and all(map(_is_data, headers[1:])):
         advice = f"{advice} If that row is data, add a header row above it."
     names = listed(map(quoted, headers), most=30) or "empty"
     return InputError(
         f"{where_header(table)}: {problem}. The headers are {names}.\n{advice}".strip()
     )
+
+
+def _is_data(cell: str) -> bool:
+    """Whether a cell has no letter, but for an exponent's."""
+    return not any(map(str.isalpha, re.sub(r"(?<=[\d.,])[eE](?=[-+]?\d)", "", cell)))
 
 
 def where_header(table: Table) -> str:

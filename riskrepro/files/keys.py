@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+import unicodedata
+from decimal import Context, Decimal
 
 from riskrepro.files.headers import core_words, plain, role_of, squeezed
 
@@ -42,11 +44,11 @@ def key_value(cell: str, key: str) -> str:
     >>> key_value(" 035.0", "age"), key_value("Female", "sex") == key_value("f", "sex")
     ('35', True)
     """
-    text = " ".join(cell.casefold().split()).removeprefix("'")
-    # Not three decimals: 1.000 may be a thousand.
-    if number := re.fullmatch(r"\+?0*(\d+)(?:[.,](?!\d{3}$)(\d*?)0*)?", text):
-        return f"{number[1]}.{number[2]}" if number[2] else number[1]
-    return _SAME_CELL.get(key, {}).get(squeezed(text), text) if key in _SAME_CELL else text
+    text = " ".join(unicodedata.normalize("NFKC", cell).casefold().split()).removeprefix("'")
+    # Not with three decimals, as 1.000 may be a thousand; nor as 1E2, which may be a code.
+    if re.fullmatch(r"\+?[0-9]{1,25}([.,](?![0-9]{3}$)[0-9]{0,20})?(e[-+][0-9]{1,2})?", text):
+        return f"{Decimal(text.replace(',', '.')).normalize(Context(prec=50)):f}"
+    return _SAME_CELL[key].get(squeezed(text), text) if key in _SAME_CELL else text
 
 
 def covered(value: str, key: str) -> list[str]:

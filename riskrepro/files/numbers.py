@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from riskrepro.files.cells import Column, Floats, Mask, Rows, Table, encode
 from riskrepro.files.faults import Fault
-from riskrepro.files.spelling import DROP, Spelling, spelling_of
+from riskrepro.files.spelling import DROP, FULL_WIDTH, Spelling, spelling_of
 from riskrepro.files.wording import quoted
 
 MARKS = {"point": ".", "comma": ","}
@@ -57,6 +57,10 @@ class Numbers:
 
 def survey_of(column: Column) -> Survey:
     shapes, codes = encode(pa.chunked_array(map(_shapes, column.text.chunks), pa.string()))
+    if any(shape.translate(FULL_WIDTH) != shape for shape in shapes if not shape.isascii()):
+        cells, which = encode(column.text)
+        narrow = pa.array([cell.translate(FULL_WIDTH) for cell in cells]).take(which)
+        return survey_of(replace(column, text=pa.chunked_array([narrow])))
     return Survey(column, shapes, [spelling_of(shape) for shape in shapes], codes)
 
 
@@ -65,7 +69,8 @@ def read_numbers(
 ) -> list[Numbers]:
     """Read columns of one table. `money` is one that holds unscaled amounts of money."""
     surveys = [survey_of(column) for column in columns]
-    return [_read(survey, table, surveys, decimal, survey.column is money) for survey in surveys]
+    pairs = zip(columns, surveys, strict=True)
+    return [_read(survey, table, surveys, decimal, column is money) for column, survey in pairs]
 
 
 def scaled(values: Floats, times: Floats | float = 1.0, per: Floats | float = 1.0) -> Floats:
@@ -110,7 +115,7 @@ def _read(
         other = survey.where(lambda spelling: spelling.only_mark not in (None, mark))
         problem = f"does not fit the column's decimal {_WORDS[mark or '.']}"
         faults += [
-            Fault.of_cells(column, ~filled, "is empty"),
+            Fault.of_cells(column, ~filled, "is empty" + " or an error" * ("sheet" in table.form)),
             Fault.of_cells(column, other, problem),
             Fault.of_cells(column, filled & ~other & ~np.isfinite(values), "is not a number"),
         ]
@@ -129,7 +134,12 @@ def _witnesses(survey: Survey, table: Table, used: list[Survey], is_money: bool)
             other = survey_of(column.take(sample))
             telling = any(s.unmistakable and s.only_mark for s in other.spellings)
             numeric = other.where(lambda spelling: spelling.templates) | ~other.column.filled()
-            if column is not survey.column and telling and numeric.all() and (mark := other.mark()):
+            if (
+                column.position != survey.column.position
+                and telling
+                and numeric.all()
+                and (mark := other.mark())
+            ):
                 found[mark] = f"column {column.label}"
     for spelling in survey.spellings:
         if is_money and spelling.ambiguous and spelling.currency not in ("", "BHD", "KWD"):

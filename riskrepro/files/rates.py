@@ -92,6 +92,10 @@ def look_up(policies: Table, source: Source, options: Options) -> Lookup:
         empty_rows=empty,
     )
     advice = "Add the missing rates, correct the keys, or leave policies out with --skip."
+    for i, column in enumerate(ours[: len(names)] if len(names) > 1 else []):
+        if not {group[i] for group in groups} & {key[i] for key in index}:
+            dropping = option("--key", f"{column.name}=")
+            advice += f"\nNo value of column {column.label} is in both. If it is no key: {dropping}"
     return Lookup(q[codes], Fault(np.isnan(q)[codes], missing, advice), ours, reading)
 
 
@@ -131,8 +135,11 @@ def _layout(
     """The keys, the rate columns, and the policies' sex if there is a rate column for each."""
     headers = [column.name for column in table.columns]
     pairs, rates = _key_pairs(policies, headers, options), _rate_columns(headers, options)
+    sexes = [sex_of(headers[i]) for i in rates]
+    by_sex = bool(rates) and all(sexes) and len(set(sexes)) == len(sexes)
+    by_sex &= "q" not in options.columns
     for wanted in [options.columns.get("q"), *options.keys.values()]:
-        if wanted and not positions(headers, wanted):
+        if wanted and not positions(headers, wanted) and not (by_sex and key_name(wanted) == "sex"):
             raise no_such_column(table, f"there is no column {quoted(wanted)}", wanted=wanted)
     key_advice = (
         f"{policies.name} has {listed(c.label for c in policies.columns if c.name)}. "
@@ -141,27 +148,25 @@ def _layout(
     if not rates:
         advice = "Name it, as in --column q=HEADER." + ("" if pairs else f"\n{key_advice}")
         raise no_such_column(table, "no column is known as the claim probability", advice)
-
-    sexes = [sex_of(headers[i]) for i in rates]
-    sex = None
-    if all(sexes) and len(set(sexes)) == len(sexes) and "q" not in options.columns:
-        ours = [column.name for column in policies.columns]
-        named = [positions(ours, mine)[0] for mine, to in options.keys.items() if to is None]
-        found = [
-            c for c in policies.columns if key_name(c.name) == "sex" and c.position not in named
-        ]
-        if len(found) != 1:
-            raise InputError(
-                f"{table.name} has rates by sex, so {policies.name} needs one column named sex or "
-                f"gender; it has {len(found)}. To use the same rates for all, add "
-                f"{option('--column', f'q={headers[rates[0]]}')}."
-            )
-        sex = found[0]
-    else:
+    if not by_sex:
         one_of(table, rates, "q")
-    if not pairs and (sex is None or len(headers) > len(rates)):
+    if not pairs and not (by_sex and len(headers) == len(rates)):
         raise no_such_column(table, "no column is also in the policy file", key_advice)
-    return pairs, rates, sex
+    return pairs, rates, _sex_column(policies, table, options) if by_sex else None
+
+
+def _sex_column(policies: Table, table: Table, options: Options) -> Column:
+    ours = [column.name for column in policies.columns]
+    named = {positions(ours, mine)[0]: key_name(to or "") for mine, to in options.keys.items()}
+    found = [i for i in named if named[i] == "sex"]
+    found = found or [i for i, name in enumerate(ours) if key_name(name) == "sex"]
+    if len(found) != 1:
+        raise InputError(
+            f"{table.name} has rates by sex, but {policies.name} has {len(found) or 'no'} columns "
+            "named sex or gender.\nName the column with --key HEADER=sex, or give everyone the "
+            "same rates with --column q=HEADER."
+        )
+    return policies.columns[found[0]]
 
 
 def _index(table: Table, keys: list[Column], rates: list[Column]) -> dict[tuple[str, ...], int]:

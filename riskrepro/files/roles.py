@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskrepro.errors import InputError
-from riskrepro.files.cells import Column, Floats, Table
+from riskrepro.files.cells import Column, Floats, Mask, Table
 from riskrepro.files.faults import Fault
 from riskrepro.files.headers import plain, split_scale, title_with_scale, where_header
 from riskrepro.files.numbers import Numbers, Survey, scaled
@@ -34,7 +34,7 @@ def figures_of(table: Table, numbers: Numbers, role: str, given: float | None) -
     column = numbers.survey.column
     scale, source = _column_scale(table, numbers, role, given)
     if role in ("q", "share"):
-        figures = _fractions(numbers, role, scale, source)
+        figures = _fractions(table, numbers, role, scale, source)
     else:
         figures = _sizes(numbers, role, scale, source)
     faults = [*figures.faults, Fault.of_cells(column, figures.values < 0, "is negative")]
@@ -62,44 +62,62 @@ def _column_scale(
                 f"header states none. Give it, as in {flag} 1000, or {flag} 1 if there is none."
             )
         return 1, None
-    scale = stated.pop()
-    # A spreadsheet stores 45% as 0.45, and its display format does not come with the value.
-    if role == "share" and not signed:
-        doubtful = numbers.values
+    return stated.pop(), "the header"
+
+
+def _shown_as_percent(
+    table: Table, numbers: Numbers, role: str, scale: float, source: str | None
+) -> Mask:
+    """The stored numbers that need no scale, since a workbook keeps 45% as 0.45.
+
+    Raises InputError where a header says % and the numbers may be fractions all the same.
+    """
+    column, flag = numbers.survey.column, SCALE_FLAGS[role]
+    stored = np.full(len(table), np.nan) if column.stored is None else column.stored
+    lines = table.percent_lines(column.position) if scale != 1 else set()
+    shown = np.isin(table.lines, list(lines or ())) & ~np.isnan(stored)
+    if role == "share":
+        doubtful = np.where(shown | numbers.survey.where(lambda s: s.per), np.nan, numbers.values)
     else:
-        formatted = role in ("q", "share") and scale == 100 and "sheet" in table.form
-        doubtful = column.stored if formatted and column.stored is not None else np.zeros(0)
-    if (doubtful > 0).any() and np.median(doubtful[doubtful > 0]) <= 1 and (doubtful > 1).sum() < 2:
+        doubtful = stored if lines is None and scale == 100 else np.zeros(0)
+    # The last row may be a total, and so proves nothing.
+    if source == "the header" and (doubtful > 0).any() and not (doubtful[:-1] > 1).any():
         row = int((doubtful > 0).argmax())
-        value = doubtful[row]
-        raise InputError(
-            f"{table.name}, {table.place([row])}, column {column.label}: {value:.15g} could be "
-            f"{value * 100 / scale:.15g}%, as the header has it, or a fraction that stands for "
-            f"{value * 100:.15g}%.\n"
-            f"Say which: {flag} {scale} for the first, {flag} 1 for the second."
-        )
-    return scale, "the header"
+        if (value := doubtful[row]) <= 1:
+            raise InputError(
+                f"{table.name}, {table.place([row])}, column {column.label}: {value:.15g} could "
+                f"be {value * 100 / scale:.15g}%, as the header has it, or a fraction that stands "
+                f"for {value * 100:.15g}%.\nSay which: {flag} {scale:g} for the first, {flag} 1 "
+                "for the second."
+            )
+    return shown
 
 
-def _fractions(numbers: Numbers, role: str, scale: float, source: str | None) -> Figures:
+def _fractions(
+    table: Table, numbers: Numbers, role: str, scale: float, source: str | None
+) -> Figures:
     survey, flag = numbers.survey, SCALE_FLAGS[role]
     column = survey.column
-    signs = {spelling.per for spelling in survey.spellings} - {0}
     faults = [Fault.of_cells(column, survey.where(lambda s: s.currency), "is a sum of money")]
     per: Floats | float = scale
     stated: float | None = scale
-    if signs:
-        per = np.array([s.per or scale for s in survey.spellings], dtype=float)[survey.codes]
-        bare = survey.where(lambda s: s.templates and not s.per) & (numbers.values != 0)
+    shown = _shown_as_percent(table, numbers, role, scale, source)
+    if shown.any() or any(spelling.per for spelling in survey.spellings):
+        written = np.array([spelling.per for spelling in survey.spellings])[survey.codes]
+        signs = np.where(shown, 100, written)
+        per = np.where(shown, 1.0, np.where(written, written, scale))
+        bare = (signs == 0) & (numbers.values > 0)
         if source is None:
             advice = f"Say what cells with no sign mean: {flag} 100 for per cent, or {flag} 1."
-            faults.append(Fault.of_cells(column, bare, "has no % or ‰, but others have", advice))
+            typed = bare & survey.where(lambda s: s.templates)
+            faults.append(Fault.of_cells(column, typed, "has no % or ‰, but others have", advice))
         elif source != flag:
-            clash = survey.where(lambda s: s.per not in (0, scale))
+            clash = (signs != 0) & (signs != scale)
             advice = f"With {flag} {scale:g} the header is passed over and each cell's sign holds."
             faults.append(Fault.of_cells(column, clash, "contradicts the header's scale", advice))
         if not (source and bare.any()):
-            stated, source = (min(signs) if len(signs) == 1 else None), "the cells' signs"
+            kinds = np.unique(signs[signs > 0]).tolist()
+            stated, source = (kinds[0] if len(kinds) == 1 else None), "the cells"
     values = scaled(numbers.values, per=per)
     what = "a probability" if role == "q" else "a share between 0 and 1"
     advice = f"If the column is per 100 or per 1000, add {flag} 100 or {flag} 1000."

@@ -11,6 +11,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 DROP = b"\0"
+# East Asian forms of ASCII. Unicode's own folding would make a digit of the footnote in 500¹.
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 # A list, not any three capitals: "5 MIO" must not pass for five of some currency.
 CURRENCY_CODES = (
@@ -24,14 +26,14 @@ _CURRENCY = (
     r"|[Kk]r\.?|S?Fr\.?|Rs\.?|RM|Rp|R|zł|Kč|Ft|lei|円|元"
 )
 _SAME_CURRENCY = {"€": "EUR", "£": "GBP", "$": "USD", "US$": "USD"}
-_PER = {"%": 100, "％": 100, "‰": 1000, "‱": 10_000, "bp": 10_000, "bps": 10_000}
+_PER = {"%": 100, "‰": 1000, "‱": 10_000, "bp": 10_000, "bps": 10_000}
 
 _CELL = re.compile(
     rf"""(?:=?"|')?\s*
     (?P<lead>[-−+(]?)\s* (?P<before>{_CURRENCY})?\s* (?P<sign>[-−+(]?)
     (?P<digits>[.,]?[09](?:[09.,'’\s]*[09])?(?:[.,][-–—]{{0,2}})?)
     (?P<exponent>[eE][-−+]?[09]{{1,3}})? \s*
-    (?P<close>\)?)\s* (?:(?P<per>bps?|[%％‰‱])|(?P<after>{_CURRENCY}))? \s*(?P<trail>[-)]?)"?""",
+    (?P<close>\)?)\s* (?:(?P<per>bps?|[%‰‱])|(?P<after>{_CURRENCY}))? \s*(?P<trail>[-)]?)"?""",
     re.VERBOSE,
 )
 _PLAIN = {mark: re.compile(rf"[09]*(?:[{mark}](?:[09]*|[-–—]+))?") for mark in ".,"}

@@ -40,6 +40,7 @@ def total_rows(
 
     totals: list[int] = []
     notes = []
+    of_policies = set()  # A label that a policy has is a name, even where the sums happen to fit.
     dropped = np.zeros(len(parts))
     for row in map(int, suspects):
         label = labels.get(row, "")
@@ -55,12 +56,15 @@ def total_rows(
             for rows, sums in spans
             if rows > 1 or (rows == 1 and (exact or (label and np.isnan(q[row]))))
         )
-        if np.isnan(q[row]):
-            is_total = exact or (adds_up and bool(label or _is_nameless(table, row)))
+        if np.isnan(q[row]) or (exact and np.isnan(amount[row])):
+            # In last place the label may be in any language, so long as it is no policy number.
+            worded = row == last > 2 and not re.search(r"\d", table.columns[0].cell(row))
+            is_total = exact or (adds_up and bool(label or worded or _is_nameless(table, row)))
         else:
-            is_total = adds_up and bool(
-                exact or _is_nameless(table, row) or (label and row == last)
-            )
+            marked = exact or _is_nameless(table, row) or (label and row == last)
+            is_total = adds_up and bool(marked) and label not in of_policies
+            if label and not is_total:
+                of_policies.add(label)
         place = table.place([row])
         if is_total:
             totals.append(row)

@@ -7,6 +7,7 @@ import pickle
 import subprocess
 import sys
 import zipfile
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ import numpy as np
 from riskrepro.errors import InputError
 from riskrepro.files import limits
 from riskrepro.files.cells import Column, HeaderTest, Table, best_header, header_names, titles_of
+from riskrepro.files.percent import percent_rows
 from riskrepro.files.wording import listed, option, quoted
 
 _Sheet = tuple[str, bool, list[list[Any]] | None]
@@ -54,6 +56,7 @@ def read_workbook(data: bytes, name: str, test: HeaderTest, sheet: str | None, f
         form={"format": "workbook", "sheet": title},
         header_line=top + 1,
         titles=titles_of(heads[title][:top]),
+        percent_lines=partial(percent_rows, data, title),
         notes=tuple(
             f"The hidden sheet {quoted(other)} has such columns too, and was not read."
             for other in complete

@@ -1,0 +1,127 @@
+import datetime
+import io
+import zipfile
+
+import openpyxl
+import pandas as pd
+import pytest
+import xlwt
+
+from riskrepro.files import limits
+
+TABLE = [["q", "amount"], [0.001, 1.125], ["0,2%", "2.500,50"]]
+
+
+def saved(book):
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def xlsx(formats=None, hidden=(), **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.sheet_state = "hidden" if title in hidden else "visible"
+        for row in rows:
+            sheet.append(row)
+    for cell, code in (formats or {}).items():
+        sheet[cell].number_format = code
+    return saved(book)
+
+
+def xls(rows):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Data")
+    for i, row in enumerate(rows):
+        for j, cell in enumerate(row):
+            sheet.write(i, j, cell)
+    return saved(book)
+
+
+def ods(rows):
+    file = io.BytesIO()
+    pd.DataFrame(rows).to_excel(file, engine="odf", header=False, index=False)
+    return file.getvalue()
+
+
+def edited(data, part, old, new):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as before, zipfile.ZipFile(file, "w") as after:
+        assert old in before.read(part)
+        for name in before.namelist():
+            content = before.read(name)
+            after.writestr(name, content.replace(old, new) if name == part else content)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("write", [lambda rows: xlsx(Data=rows), xls, ods])
+def test_stored_numbers_are_untouched_by_the_format_of_text(triples, write):
+    assert triples(write(TABLE)) == [(0.001, 1.125, 1), (0.002, 2500.5, 1)]
+
+
+def test_faults_name_the_sheet_and_its_own_row(refusal):
+    rows = [[], [], [None, "q", "amount"], [None, True, 5], [None, 0.1, datetime.date(2026, 1, 2)]]
+    message = refusal(xlsx(Data=rows))
+    assert "sheet 'Data'" in message
+    assert "row 4, column 'q': 'True' is not a number" in message
+    assert "row 5, column 'amount': '2026-01-02' is not a number" in message
+
+
+def test_two_sheets_of_policies_need_a_choice(refusal, triples, read):
+    other = [["q", "amount"], [0.5, 7]]
+    data = xlsx(North=TABLE, South=other)
+    assert "'North' and 'South'. Choose one, as in --sheet North" in refusal(data)
+    assert triples(data, sheet="south") == [(0.5, 7, 1)]
+    assert "no sheet 'East'. It has 'North' and 'South'" in refusal(data, sheet="East")
+    assert "hidden sheet 'Old'" in read(xlsx(New=other, Old=TABLE, hidden=["Old"])).notes[0]
+
+
+def test_one_workbook_can_hold_policies_and_rates(triples):
+    data = xlsx(Rates=[["Age", "qx"], [30, 0.5]], Members=[["age", "benefit"], ["30", 7]])
+    assert triples(data, data) == [(0.5, 7, 1)]
+
+
+@pytest.mark.parametrize(
+    ("code", "q", "amount"),
+    [
+        ("0.00%", 0.02, 450),
+        ("0.000 %", 0.02, 450),
+        ("General", 0.0002, 450),
+        ('0.00"%"', 0.0002, 450),
+    ],
+)
+def test_a_header_with_percent_does_not_scale_a_percent_cell_twice(triples, code, q, amount):
+    rows = [["PD (%)", "EAD", "LGD (%)"], [0.02, 1000, 0.45]]
+    data = xlsx({"A2": code, "C2": "0%"}, Notes=[["Loans"]], Data=rows)
+    assert triples(data) == [(q, amount, 1)]
+
+
+def test_where_the_display_format_is_unknown_the_user_is_asked(refusal, triples):
+    rows = [["PD (%)", "EAD"], [0.02, 1000]]
+    assert "--rates-per 100 for the first" in refusal(xls(rows))
+    assert triples(xls(rows), rates_per=100) == triples(ods(rows)) == [(0.0002, 1000, 1)]
+
+
+def test_a_far_off_cell_is_refused_not_allocated(refusal):
+    far = b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'
+    data = edited(xlsx(Data=TABLE), "xl/worksheets/sheet1.xml", b"</sheetData>", far)
+    assert "too large" in refusal(data)
+
+
+def test_endlessly_repeated_rows_are_refused(refusal, monkeypatch):
+    monkeypatch.setattr(limits, "WORKBOOK_CELLS", 10_000)
+    row = b"<table:table-row"
+    data = edited(ods(TABLE), "content.xml", row, row + b' table:number-rows-repeated="99999"')
+    assert "too large" in refusal(data)
+
+
+def test_what_unpacks_past_the_limit_is_refused_unopened(refusal, monkeypatch):
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 1000)
+    assert "1,000 bytes once unpacked" in refusal(xlsx(Data=TABLE))
+
+
+@pytest.mark.parametrize("write", [lambda rows: xlsx(Data=rows), xls])
+def test_a_workbook_cut_short_is_refused(refusal, write):
+    assert "damaged" in refusal(write(TABLE)[:1500])
