@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -54,6 +55,10 @@ class Study:
         self._checks: dict[str, Check] = {}
         show.sentence(self._scope())
 
+    def unchanged(self, inputs: Collection[str]) -> bool:
+        """Whether all these inputs are the paper's."""
+        return not self._why_not(inputs)
+
     def compare(
         self, name: str, computed: pd.DataFrame, redo: Callable[[], pd.DataFrame] | None = None
     ) -> None:
@@ -83,14 +88,18 @@ class Study:
         self._record(Check(statement, PASSED if _all_true(holds) else FAILED, detail))
 
     def claim(
-        self, statement: str, holds: Callable[[], object], detail: str = "", about: str = ""
+        self,
+        statement: str,
+        holds: Callable[[], object],
+        detail: str = "",
+        about: str | Collection[str] | None = None,
     ) -> None:
         """Record a claim on the paper's own example, tested only if its inputs are the paper's.
 
-        Those are the inputs of the table named in `about`, or else all of them.
+        `about` narrows those inputs: it lists them, or names a table that has the same ones.
         """
-        depends = self.paper.tables[about].depends if about else frozenset(self._inputs)
-        if reason := self._why_not(depends):
+        depends = self.paper.tables[about].depends if isinstance(about, str) else about
+        if reason := self._why_not(depends or self._inputs):
             self._record(Check(statement, NOT_COMPARED, reason))
         else:
             self.check(statement, holds(), detail)
@@ -115,8 +124,8 @@ class Study:
         self._recorder.table("checks", Check._fields, checks)
         header = ("table", "row", "column", "printed", "corrected", "cause")
         self._recorder.table("errata", header, self._errata_rows())
-        figures = {name: f"{value:z.6g}" for name, value in headline.items()}
-        self._recorder.results({"inputs": "custom" if self._changed else "paper", **figures})
+        figures = {key: "" if math.isnan(v) else f"{v:z.6g}" for key, v in headline.items()}
+        self._recorder.results(figures)
 
         counts = f"Checks: {_tally(checks)}."
         if cells:
@@ -138,7 +147,9 @@ class Study:
             "compares nothing that those inputs affect. It still checks the theorems."
         )
 
-    def _why_not(self, depends: frozenset[str]) -> str:
+    def _why_not(self, depends: Collection[str]) -> str:
+        if unknown := set(depends) - set(self._inputs):
+            raise InputError(f"{min(unknown)!r} is not among the paper's inputs.")
         changed = [name for name in self._changed if name in depends]
         return f"Not the paper's inputs: {', '.join(changed)}." if changed else ""
 

@@ -77,7 +77,7 @@ def test_the_papers_inputs_give_a_verdict_and_its_files(sides, shown):
     assert column("toy/comparison.csv", "status") == ["match", "explained", "match"]
     assert column("toy/comparison.csv", "computed") == ["4.0000", "9.0000", "5.000"]
     assert column("toy/errata.csv", "corrected") == ["9.0"]
-    assert column("toy/results.csv", "value") == ["paper", "9"]
+    assert column("toy/results.csv", "value") == ["9"]
 
 
 def test_other_inputs_leave_out_only_what_they_affect(shown, tmp_path):
@@ -89,7 +89,6 @@ def test_other_inputs_leave_out_only_what_they_affect(shown, tmp_path):
     study.finish({})
     assert column("toy-custom/comparison.csv", "status") == 2 * ["not compared"] + ["match"]
     assert column("toy-custom/checks.csv", "status") == 2 * ["not compared", "passed"]
-    assert column("toy-custom/results.csv", "value") == ["custom"]
     assert not (tmp_path / "outputs/toy").exists()
     assert "reproduced" not in str(shown)
     assert "changed: power" in shown[-1]["text/plain"]
