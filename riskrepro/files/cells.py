@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from riskrepro.files import arrow
 from riskrepro.files.wording import listed, quoted
 
 Floats = NDArray[np.float64]
@@ -38,7 +39,7 @@ class Column:
     def of_values(cls, name: str, position: int, values: Sequence[Any]) -> Column:
         stored = np.array([v if _is_number(v) else math.nan for v in values], dtype=float)
         text = ["" if _is_number(v) else as_text(v) for v in values]
-        return cls(name, position, pa.chunked_array([text], pa.string()), stored)
+        return cls(name, position, pa.chunked_array([arrow.from_texts(text)]), stored)
 
     @property
     def label(self) -> str:
@@ -50,19 +51,20 @@ class Column:
         return str(self.text[int(row)].as_py()).strip()
 
     def take(self, rows: Rows) -> Column:
+        """The cells at `rows`, which rise."""
         stored = None if self.stored is None else self.stored[rows]
-        return Column(self.name, self.position, self.text.take(rows), stored)
+        return Column(self.name, self.position, arrow.take(self.text, rows), stored)
 
     def filled(self) -> Mask:
-        blank = pc.or_(pc.equal(self.text, ""), pc.utf8_is_space(self.text))
-        filled: Mask = ~np.asarray(blank, dtype=bool)
+        filled: Mask = arrow.to_numbers(pc.binary_length(self.text), np.int32) > 0
+        filled &= ~arrow.to_numbers(pc.utf8_is_space(self.text), bool)
         return filled if self.stored is None else filled | ~np.isnan(self.stored)
 
     def distinct(self) -> tuple[list[str], Rows]:
         """The different cells as text, and each row's index among them."""
         texts, codes = encode(self.text)
         if self.stored is not None:
-            values, which = encode(pa.chunked_array([self.stored]))
+            values, which = encode(arrow.from_numbers(self.stored))
             codes = np.where(np.isnan(self.stored), codes, which + len(texts))
             texts += [as_text(value) for value in values]
         return texts, codes
@@ -119,12 +121,13 @@ class Table:
         return replace(self, notes=(*self.notes, *notes))
 
 
-def encode(cells: pa.ChunkedArray) -> tuple[list[Any], Rows]:
+def encode(cells: pa.Array | pa.ChunkedArray) -> tuple[list[Any], Rows]:
     """The different values of an array, and each entry's index among them."""
     if not len(cells):
         return [], np.zeros(0, dtype=np.int64)
-    chunks = cells.dictionary_encode().chunks  # They share one dictionary.
-    codes = np.concatenate([np.asarray(chunk.indices) for chunk in chunks], dtype=np.int64)
+    encoded = cells.dictionary_encode()
+    chunks = getattr(encoded, "chunks", [encoded])  # They share one dictionary.
+    codes = arrow.to_numbers(pa.chunked_array([chunk.indices for chunk in chunks]), np.int64)
     return chunks[-1].dictionary.to_pylist(), codes
 
 

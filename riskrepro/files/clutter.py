@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from riskrepro.errors import InputError
+from riskrepro.files import arrow
 from riskrepro.files.cells import Column, Rows, Table, header_names
 from riskrepro.files.faults import Fault
 from riskrepro.files.headers import is_unit, split_scale
@@ -80,7 +81,7 @@ def _remarks(table: Table, empty: Rows, lone: Rows) -> Rows:
     """Comment lines, rules, and text under the table that is set apart or reads as a footnote."""
     first = table.columns[0].take(lone).text
     comments = lone[
-        np.asarray(pc.match_substring_regex(first, r"^\s*(#\s|//|```|[-=_+|]{3})"), bool)
+        arrow.to_numbers(pc.match_substring_regex(first, r"^\s*(#\s|//|```|[-=_+|]{3})"), bool)
     ]
     is_sparse = np.zeros(len(table), dtype=bool)
     is_sparse[empty] = is_sparse[lone] = True
@@ -115,7 +116,7 @@ def _repeated_headers(table: Table) -> Rows:
     rows = np.zeros(0, dtype=np.int64)
     if named := [column for column in table.columns if column.name]:
         same = pc.ends_with(named[0].text, named[0].name)
-        rows = np.flatnonzero(np.asarray(same, dtype=bool))
+        rows = np.flatnonzero(arrow.to_numbers(same, bool))
     for column in named:
         texts, codes = column.take(rows).distinct()
         rows = rows[np.array([text == column.name for text in header_names(texts)], bool)[codes]]

@@ -17,7 +17,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from riskrepro.errors import InputError
-from riskrepro.files import limits
+from riskrepro.files import arrow, limits
 from riskrepro.files.cells import (
     Column,
     HeaderTest,
@@ -42,6 +42,7 @@ class _Block:
     columns: list[pa.Array]
     lines: Rows
     widths: Rows
+    next_line: int
 
 
 def read_text(
@@ -54,7 +55,7 @@ def read_text(
     progress: Progress,
 ) -> Table:
     data, encoding = to_utf8(data, name, encoding)
-    line_count = data.count(b"\n")
+    line_count = _count_lines(data)
     limits.check(name, "rows", line_count, limits.ROWS)
     start, line = 0, 1
     if declared := _SEP_LINE.match(data):
@@ -83,7 +84,7 @@ def read_text(
         if block is None:
             block, end = _irregular_block(data, start, end, line, mark, len(header), name)
         blocks.append(block)
-        start, line = end, line + data.count(b"\n", start, end)
+        start, line = end, block.next_line
         progress(start / len(data))
 
     no_rows = np.zeros(0, dtype=np.int64)
@@ -100,6 +101,13 @@ def read_text(
         titles=titles_of(row for row, _, _ in above),
         widths=np.concatenate([no_rows, *(block.widths for block in blocks)]),
     )
+
+
+def _count_lines(data: bytes) -> int:
+    """Several times as fast as `bytes.count`."""
+    view = np.frombuffer(data, np.uint8)
+    starts = range(0, len(view), 2**18)
+    return sum(int(np.count_nonzero(view[i : i + 2**18] == ord("\n"))) for i in starts)
 
 
 def _character(separator: str) -> str:
@@ -167,11 +175,11 @@ def _regular_block(block: bytes, line: int, mark: str, width: int) -> _Block | N
         return None
     columns = [column.combine_chunks() for column in table.columns]
     rows = table.num_rows
-    if rows != block.count(b"\n") or "\n" in columns[-1][-1].as_py():
+    if rows != _count_lines(block) or "\n" in columns[-1][-1].as_py():
         return None
     if any(column.unique().to_pylist() != [""] for column in columns[width:]):
         return None
-    return _Block(columns[:width], np.arange(line, line + rows), np.full(rows, width))
+    return _Block(columns[:width], np.arange(line, line + rows), np.full(rows, width), line + rows)
 
 
 def _irregular_block(
@@ -201,8 +209,8 @@ def _irregular_block(
         widths.append(len(row))
         cells += row if len(row) == width else (row + [""] * width)[:width]
         start, line = start + len(record), line + record.count(b"\n")
-    columns = [pa.array(cells[i::width], pa.string()) for i in range(width)]
-    return _Block(columns, np.array(lines), np.array(widths)), start
+    columns = [arrow.from_texts(cells[i::width]) for i in range(width)]
+    return _Block(columns, np.array(lines), np.array(widths), line), start
 
 
 def _is_sound(record: bytes, row: list[str], mark: str) -> bool:

@@ -37,6 +37,7 @@ HINTS = {
 
 _UNIT_WORDS = {"years", "yrs", "y", "p", "a", "no", "number", "count", "lives", "units", "text"}
 _ROLE = {role: re.compile(f"(?:{names.replace(' ', '')}){{1,2}}") for role, names in NAMES.items()}
+_LAST_WORDS = re.compile("|".join(re.findall(r"(\w+)(?:\||$)", "|".join(NAMES.values()))))
 _MONEY = rf"(?:{CURRENCY_CODES.lower()}|euros?|dollars|pounds|us\$|[{CURRENCY_SIGNS}])"
 _THREE = r"[ ,.'’]?000"
 _NUMBER = rf"(?<![\d.,])(?:1{_THREE}{_THREE}|100{_THREE}|10{_THREE}|1{_THREE})(?![\d,.]\d|\d)"
@@ -120,7 +121,7 @@ def role_of(header: str) -> str | None:
     >>> role_of("SUM_ASSURED (€'000)"), role_of("Policy number")
     ('amount', None)
     """
-    if not any(map(str.isalpha, header)):
+    if not _LAST_WORDS.search(squeezed(header)):  # Quick, since rows of data are judged too.
         return None
     text = header.replace("#", " number of " if header.startswith("#") else " number ")
     for role, pattern in _ROLE.items():

@@ -7,9 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
-from numpy.typing import NDArray
 
+from riskrepro.files import arrow
 from riskrepro.files.cells import Column, Floats, Mask, Rows, Table, encode
 from riskrepro.files.faults import Fault
 from riskrepro.files.spelling import DROP, FULL_WIDTH, Spelling, spelling_of
@@ -56,10 +55,11 @@ class Numbers:
 
 
 def survey_of(column: Column) -> Survey:
-    shapes, codes = encode(pa.chunked_array(map(_shapes, column.text.chunks), pa.string()))
+    shapes, codes = encode(pa.chunked_array([*map(_shapes, column.text.chunks)], pa.string()))
     if any(shape.translate(FULL_WIDTH) != shape for shape in shapes if not shape.isascii()):
         cells, which = encode(column.text)
-        narrow = pa.array([cell.translate(FULL_WIDTH) for cell in cells]).take(which)
+        narrow = arrow.from_texts([cell.translate(FULL_WIDTH) for cell in cells])
+        narrow = narrow.take(arrow.from_numbers(which))
         return survey_of(replace(column, text=pa.chunked_array([narrow])))
     return Survey(column, shapes, [spelling_of(shape) for shape in shapes], codes)
 
@@ -165,40 +165,35 @@ def _convert(survey: Survey, mark: str) -> Floats:
         return np.full(len(survey.codes), np.nan)
     shapes = [shape.encode() for shape in survey.shapes]
     if forms == shapes:
-        return np.asarray(survey.column.text.cast(pa.float64()), dtype=float)
-    templates = [form or DROP * len(shape) for form, shape in zip(forms, shapes, strict=True)]
+        return arrow.to_numbers(survey.column.text, np.float64)
+    # What is no number is made a 0 for Arrow's sake, and a NaN afterwards.
+    templates = [
+        form or b"0".ljust(len(shape), DROP) for form, shape in zip(forms, shapes, strict=True)
+    ]
     lengths = np.array([len(template.replace(DROP, b"")) for template in templates])
-    by_shape = pa.array(templates, pa.binary())
+    by_shape = arrow.from_texts([template.decode() for template in templates])
     parts, start = [], 0
     for chunk in survey.column.text.chunks:
         codes = survey.codes[start : start + len(chunk)]
         start += len(chunk)
-        template = _bytes(by_shape.take(codes))[1]
-        data = np.where(template == ord("9"), _bytes(chunk)[1], template)[template != ord(DROP)]
-        plain = _strings(np.concatenate([[0], np.cumsum(lengths[codes])]), data)
-        parts.append(np.asarray(pc.if_else(lengths[codes] > 0, plain, None).cast(pa.float64())))
+        offsets, data = arrow.to_bytes(chunk)
+        if b"" in shapes:  # Its template has one byte, so the cell must have one too.
+            data = np.insert(data, offsets[:-1][np.diff(offsets) == 0], 0)
+        template = arrow.to_bytes(by_shape.take(arrow.from_numbers(codes)))[1]
+        data = np.where(template == ord("9"), data, template)[template != ord(DROP)]
+        plain = arrow.from_bytes(arrow.offsets_of(lengths[codes]), data)
+        parts.append(arrow.to_numbers(plain, np.float64))
     values: Floats = np.concatenate(parts)
-    return np.where(survey.where(lambda spelling: spelling.negative), 0.0 - values, values)
+    values[survey.where(lambda spelling: mark not in spelling.templates)] = np.nan
+    negative = survey.where(lambda spelling: spelling.negative)
+    values[negative] = 0.0 - values[negative]
+    return values
 
 
 def _shapes(cells: pa.Array) -> pa.Array:
-    offsets, data = _bytes(cells)
+    offsets, data = arrow.to_bytes(cells)
     digit = data - np.uint8(ord("0")) < 10
     follows_digit = np.concatenate([[False], digit])
     follows_digit[offsets] = False
     to_nine = digit & (follows_digit[:-1] | (data != ord("0")))
-    return _strings(offsets, data + to_nine * (np.uint8(ord("9")) - data))
-
-
-def _bytes(cells: pa.Array) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
-    """All the cells' bytes end to end, and the offset of each cell among them."""
-    if not len(cells):
-        return np.zeros(1, dtype=np.int32), np.zeros(0, dtype=np.uint8)
-    _, ends, data = cells.buffers()
-    offsets = np.frombuffer(ends, np.int32, len(cells) + 1, 4 * cells.offset)
-    return offsets - offsets[0], np.frombuffer(data or b"", np.uint8)[offsets[0] : offsets[-1]]
-
-
-def _strings(offsets: NDArray[np.integer], data: NDArray[np.uint8]) -> pa.Array:
-    ends = pa.py_buffer(offsets.astype(np.int32, copy=False))
-    return pa.StringArray.from_buffers(len(offsets) - 1, ends, pa.py_buffer(data))
+    return arrow.from_bytes(offsets, data + to_nine * (np.uint8(ord("9")) - data))

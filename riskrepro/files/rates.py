@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
 
 from riskrepro.errors import InputError
+from riskrepro.files import arrow
 from riskrepro.files.cells import Column, Floats, Rows, Table, encode
 from riskrepro.files.clutter import misshapen, tidy
 from riskrepro.files.faults import Fault, refuse
@@ -206,7 +206,7 @@ def _groups(
     for column, name in zip(columns, names, strict=False):
         cells, which = column.distinct()
         values = [key_value(cell, name) for cell in cells]
-        pairs, codes = encode(pa.chunked_array([codes * len(values) + which]))
+        pairs, codes = encode(arrow.from_numbers(codes * len(values) + which))
         groups = [(*groups[pair // len(values)], values[pair % len(values)]) for pair in pairs]
     return groups, codes
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from riskrepro.errors import InputError
-from riskrepro.files.cells import Floats, Rows, Table
+from riskrepro.files import arrow
+from riskrepro.files.cells import Floats, Mask, Rows, Table
 from riskrepro.files.wording import quoted
 
 _WORDS = (
@@ -99,18 +101,23 @@ def _labels(table: Table) -> dict[int, str]:
     """The rows with a word for "total" in some cell, unless so many that it names a product."""
     labels = {}
     for column in table.columns:
-        if not any(_has_letters(chunk.buffers()[2]) for chunk in column.text.chunks):
-            continue
-        rows = np.flatnonzero(np.asarray(pc.match_substring_regex(column.text, _WITHIN), bool))
+        found = [_labelled(chunk) for chunk in column.text.chunks]
+        rows = np.flatnonzero(np.concatenate([np.zeros(0, dtype=bool), *found]))
         rows = rows if len(rows) <= _MOST_TOTALS else rows[-1:]
-        for row, text in zip(rows.tolist(), column.text.take(rows).to_pylist(), strict=True):
+        for row, text in zip(rows.tolist(), column.take(rows).text.to_pylist(), strict=True):
             if row not in labels or TOTAL_LABEL.fullmatch(text):
                 labels[row] = text.strip()
     return labels
 
 
-def _has_letters(buffer: bytes | None) -> bool:
-    return bool(np.frombuffer(buffer or b"", np.uint8).max(initial=0) > ord("E"))
+def _labelled(cells: pa.Array) -> Mask:
+    """One search through all the cells' bytes spares most chunks a search in each cell."""
+    data = arrow.to_bytes(cells)[1]
+    if data.max(initial=0) > ord("E"):
+        joined = arrow.from_bytes(np.array([0, len(data)]), data)
+        if pc.match_substring_regex(joined, f"(?i){_WORDS}")[0].as_py():
+            return arrow.to_numbers(pc.match_substring_regex(cells, _WITHIN), bool)
+    return np.zeros(len(cells), dtype=bool)
 
 
 def _is_nameless(table: Table, row: int) -> bool:
