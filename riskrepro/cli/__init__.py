@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib.util
 import io
 import sys
 from typing import Annotated
@@ -10,7 +9,7 @@ from typing import Annotated
 import typer
 
 from riskrepro._version import __version__
-from riskrepro.cli import lab, reproduce, run
+from riskrepro.cli import analyze, lab, reproduce, run
 from riskrepro.cli.terminal import examples, say
 from riskrepro.errors import InputError
 
@@ -27,10 +26,7 @@ app = typer.Typer(
         "riskrepro lab my-notebooks",
     ),
 )
-if importlib.util.find_spec("riskrepro.cli.analyze"):
-    from riskrepro.cli.analyze import analyze
-
-    app.command()(analyze)
+app.command(epilog=analyze.EXAMPLES)(analyze.analyze)
 app.command(epilog=reproduce.EXAMPLES)(reproduce.reproduce)
 app.command(epilog=run.EXAMPLES, cls=run.Command)(run.run)
 app.command(epilog=lab.EXAMPLES)(lab.lab)

@@ -1,0 +1,1 @@
+"""What `riskrepro analyze` and the `portfolio` notebook say about a policy file."""

@@ -1,0 +1,137 @@
+"""From the rows of a policy file to the figures that answer the user's questions."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from operator import methodcaller
+from typing import Any
+
+import numpy as np
+
+from riskrepro._version import __version__
+from riskrepro.errors import AccuracyWarning, InputError, RoundingWarning
+from riskrepro.files.rows import PolicyRows
+from riskrepro.methods.exact import exact
+from riskrepro.model.distribution import Distribution
+from riskrepro.model.portfolio import Portfolio
+from riskrepro.summary.questions import Questions
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`record` has every figure, as `--json` prints it. The amounts in `rows` are after any limit.
+
+    `bracket` is the total with every amount rounded down, and up; it is empty if none was rounded.
+    """
+
+    rows: PolicyRows
+    total: Distribution
+    bracket: tuple[Distribution, ...]
+    record: dict[str, Any]
+
+
+def summarise(rows: PolicyRows, questions: Questions) -> Summary:
+    limit, limited = questions.per_life_limit, 0
+    if limit is not None:
+        limited = int(rows.count[rows.amount > limit].sum())
+        rows = replace(rows, amount=np.minimum(rows.amount, limit))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", AccuracyWarning)
+        warnings.simplefilter("ignore", RoundingWarning)  # The unit is always reported.
+        book = Portfolio(rows.q, rows.amount, rows.count, unit=questions.unit)
+        total = exact(book)
+        ways = ("down", "up") if book.rounded else ()
+        bracket = tuple(exact(book.with_lattice(book.unit, way)) for way in ways)
+        tail = max(each.tail for each in (total, *bracket))
+        for level in questions.levels:
+            if min(level, 1 - level) < tail:
+                raise InputError(f"The level {level!r} is past the depth of {tail:g} that holds.")
+        comparison = _comparison(book, questions) if questions.compare else None
+
+    def figure(name: str, method: str, *arguments: float) -> dict[str, Any]:
+        """A figure that grows with every amount, and so lies within the bracket."""
+        of: Callable[[Distribution], float] = methodcaller(method, *arguments)
+        ends = [float(of(each)) for each in bracket]
+        return {name: float(of(total)), f"{name}_bracket": ends or None}
+
+    facts = _closed_forms(rows)
+    retentions = questions.retentions
+    if retentions is None:
+        retentions = _usual_retentions(facts["mean"], facts["std"], facts["total_amount"])
+    record = {
+        "generator": "riskrepro",
+        "format": FORMAT,
+        "version": __version__,
+        "policies": asdict(rows.policies),
+        "rates": asdict(rows.rates) if rows.rates else None,
+        "notes": [*rows.notes, *dict.fromkeys(str(warning.message) for warning in caught)],
+        "per_life_limit": limit,
+        "policies_limited": limited,
+        "unit": float(book.unit),
+        "rounded": bool(bracket),
+        "tail": float(tail),
+        **facts,
+        "levels": [
+            {"level": p, **figure("var", "ppf", p), **figure("tvar", "tvar", p)}
+            for p in questions.levels
+        ],
+        "retentions": [
+            {"retention": d, **figure("premium", "stop_loss", d), **figure("probability", "sf", d)}
+            for d in retentions
+        ],
+        "layers": [
+            {
+                "attachment": attachment,
+                "limit": width,
+                **figure("premium", "layer", attachment, width),
+                **figure("probability", "sf", attachment),
+            }
+            for attachment, width in questions.layers
+        ],
+        "comparison": comparison,
+    }
+    return Summary(rows, total, bracket, record)
+
+
+def _closed_forms(rows: PolicyRows) -> dict[str, Any]:
+    """What needs no lattice, and so holds for the amounts as the file has them."""
+    q, amount, count = rows.q, rows.amount, rows.count
+    claims = count * q
+    spread = claims * (1 - q) * amount * amount
+    std = math.sqrt(spread.sum())
+    return {
+        "size": int(count.sum()),
+        "total_amount": float((count * amount).sum()),
+        "largest_amount": float(amount.max(initial=0, where=count > 0)),
+        "expected_claims": float(claims.sum(where=amount > 0)),
+        "mean": float((claims * amount).sum()),
+        "std": std,
+        "skew": float((spread * amount * (1 - 2 * q)).sum()) / std / std / std if std else None,
+    }
+
+
+def _usual_retentions(mean: float, std: float, most: float) -> list[float]:
+    """Round sums near the mean and 1, 2 and 3 standard deviations above it."""
+    if not std:
+        return [mean]
+    places = 1 - math.floor(math.log10(std))
+    sums = [round(mean + steps * std, places) for steps in range(4)]
+    return [retention for retention in sums if retention < most] or sums[:1]
+
+
+def _comparison(book: Portfolio, questions: Questions) -> list[dict[str, Any]]:
+    from riskrepro.analysis import compare
+
+    frame = compare(book, levels=questions.levels).reset_index()
+    return [
+        {
+            str(key): None if isinstance(value, float) and not math.isfinite(value) else value
+            for key, value in row.items()
+        }
+        for row in frame.to_dict("records")
+    ]

@@ -1,0 +1,43 @@
+"""What the user wants to know about a portfolio."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from riskrepro.errors import InputError
+
+LEVELS = (0.9, 0.95, 0.99, 0.995, 0.999)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Questions:
+    """Sums are in money, and a layer is (attachment, limit).
+
+    With `retentions` None, round figures from the mean upwards are chosen.
+    """
+
+    levels: Sequence[float] = LEVELS
+    retentions: Sequence[float] | None = None
+    layers: Sequence[tuple[float, float]] = ()
+    per_life_limit: float | None = None
+    unit: float | None = None
+    compare: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.levels:
+            raise InputError("Give at least one level.")
+        for level in self.levels:
+            if not 0 < level < 1:
+                hint = f" Write {level:g}% or {level / 100:g}." if 1 < level < 100 else ""
+                raise InputError(f"A level must be above 0 and below 1, not {level:g}.{hint}")
+        from_zero = [("A retention", retention) for retention in self.retentions or ()]
+        from_zero += [("A layer's attachment", attachment) for attachment, _ in self.layers]
+        for name, value in from_zero:
+            if not 0 <= value < math.inf:
+                raise InputError(f"{name} must be a finite sum of 0 or more, not {value:g}.")
+        positive = [("The per-life limit", self.per_life_limit), ("The unit", self.unit)]
+        for name, size in [*positive, *(("A layer's limit", limit) for _, limit in self.layers)]:
+            if size is not None and not 0 < size < math.inf:
+                raise InputError(f"{name} must be a finite sum above 0, not {size:g}.")
