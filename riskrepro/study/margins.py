@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -13,20 +15,20 @@ _RELATIVE = 1e-9  # the library's accuracy promise
 _ABSOLUTE = 1e-12
 
 
-def at_most(small: ArrayLike, large: ArrayLike, scale: float = 1.0) -> bool:
-    """Whether small ≤ large everywhere, up to rounding error.
+def at_most(*sides: ArrayLike, scale: float = 1.0) -> bool:
+    """Whether each side is at most the next everywhere, up to rounding error.
 
-    `scale` is the size of the numbers that the two sides were subtracted from, if any were.
+    `scale` is the size of the numbers that the sides were subtracted from, if any were.
     Nothing to compare, or a NaN, is False.
     """
-    a, b = np.asarray(small, dtype=float), np.asarray(large, dtype=float)
-    holds = a <= b + _RELATIVE * np.abs(b) + _ABSOLUTE * scale
-    return holds.size > 0 and bool(holds.all())
+    arrays = [np.asarray(side, dtype=float) for side in sides]
+    holds = [a <= b + _RELATIVE * np.abs(b) + _ABSOLUTE * scale for a, b in pairwise(arrays)]
+    return bool(holds) and all(pair.size > 0 and pair.all() for pair in holds)
 
 
-def agree(one: ArrayLike, other: ArrayLike, scale: float = 1.0) -> bool:
-    """Whether the two are equal everywhere, up to rounding error."""
-    return at_most(one, other, scale) and at_most(other, one, scale)
+def agree(*sides: ArrayLike, scale: float = 1.0) -> bool:
+    """Whether all sides are equal everywhere, up to rounding error."""
+    return at_most(*sides, scale=scale) and at_most(*reversed(sides), scale=scale)
 
 
 def printed(paper: str, name: str, corrected: bool = False) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -83,6 +83,10 @@ class Study:
         """Show a table that the paper does not print, its numbers in the format `spec`."""
         show.frame(title, frame, spec, str(frame.index.name or ""))
 
+    def note(self, text: str) -> None:
+        """Show a sentence."""
+        show.sentence(text)
+
     def check(self, statement: str, holds: object, detail: str = "") -> None:
         """Record a theorem or an identity, which must hold whatever the inputs."""
         self._record(Check(statement, PASSED if _all_true(holds) else FAILED, detail))

@@ -20,6 +20,14 @@ def test_at_most_forgives_rounding_error_only(small, large, expected):
     assert at_most(small, large) is expected
 
 
+def test_every_link_of_a_chain_must_hold():
+    assert at_most(0, [1, 2], 2)
+    assert not at_most(0, [1, 3], 2)
+    assert not at_most(1)
+    assert agree(1, [1, 1], 1)
+    assert not agree(1, 1, 2)
+
+
 def test_a_difference_of_large_numbers_gets_their_margin():
     assert not agree(1e6 + 0.1 - 1e6 - 0.1, 0)
     assert agree(1e6 + 0.1 - 1e6 - 0.1, 0, scale=1e6)

@@ -1,0 +1,128 @@
+"""Sundt (1985): the natural approximation beside the Poisson and the Jewell-Sundt binomial."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike, NDArray
+
+from riskrepro import kolmogorov
+from riskrepro.errors import InputError
+from riskrepro.methods.collective import collective, fit
+from riskrepro.methods.compound import nfold
+from riskrepro.methods.exact import exact
+from riskrepro.model.counts import Binomial
+from riskrepro.model.distribution import Distribution
+from riskrepro.model.portfolio import Portfolio
+from riskrepro.papers import drawing
+from riskrepro.papers.grid import summed_moments
+
+_FUNCTIONS = {"pmf": "density", "sf": "tail", "stop_loss": "stop-loss premium"}
+_LEGEND = {"Poisson": "compound Poisson", "f^N": "natural, $f^{N*}$", "k^M": "binomial, $k^{M*}$"}
+
+
+def average_density(book: Portfolio) -> NDArray[np.float64]:
+    """f of Section 2: the law of the claim on a policy picked at random, from 0 units up."""
+    q = book.expected_claims() / book.size
+    severity = book.severity()
+    density = q * np.asarray(severity.pmf(np.arange(round(severity.points[-1]) + 1)))
+    density[0] += 1 - q
+    return density
+
+
+def parameters(book: Portfolio) -> pd.DataFrame:
+    """λ, M and π of Section 1."""
+    count = fit(book, "binomial", "jewell_sundt").count
+    assert isinstance(count, Binomial)
+    values = {"λ": book.expected_claims(), "M": count.trials, "π": count.q}
+    return pd.DataFrame([values], index=["value"])
+
+
+def moments(models: Mapping[str, Distribution]) -> pd.DataFrame:
+    """Table 4 and the means, summed from the distributions."""
+    return pd.DataFrame({name: summed_moments(model) for name, model in models.items()})
+
+
+def for_identical_policies(density: ArrayLike, n: int) -> dict[str, float]:
+    """Each approximation's Kolmogorov distance when all n policies have this density."""
+    book = _policies([np.asarray(density, dtype=float)], n)
+    models = {
+        "Poisson": collective(book, "poisson"),
+        "f^N": collective(book, "binomial"),
+        "k^M": collective(book, "binomial", link="jewell_sundt"),
+    }
+    return {name: kolmogorov(exact(book), model) for name, model in models.items()}
+
+
+def tabulate(models: Mapping[str, Distribution], function: str, totals: ArrayLike) -> pd.DataFrame:
+    """Tables 5-7: each model's "pmf", "sf" or "stop_loss" at the given totals."""
+    columns = {name: getattr(model, function)(totals) for name, model in models.items()}
+    return pd.DataFrame(columns, index=pd.Index(np.asarray(totals), name="y"))
+
+
+def ranks(table: pd.DataFrame) -> pd.DataFrame:
+    """Each approximation's place at each total: 1 for the nearest to the exact value."""
+    return table.drop(columns="exact").sub(table["exact"], axis=0).abs().rank(axis=1)
+
+
+def places(table: pd.DataFrame) -> pd.DataFrame:
+    """At how many totals each approximation comes first, second and third."""
+    ranked, names = ranks(table), {"first": 1, "second": 2, "third": 3}
+    return pd.DataFrame({name: (ranked == rank).sum() for name, rank in names.items()})
+
+
+def recursion(density: ArrayLike, n: int, length: int, misprinted: bool = False) -> list[float]:
+    """The first values of the n-fold convolution by (2), term by term.
+
+    `misprinted` reads the argument as x − y, which is how the text we have gives it.
+    """
+    f = np.asarray(density, dtype=float)
+    g = {0: f[0] ** n}
+    for y in range(1, length):
+        terms = (
+            ((n + 1) * x / y - 1) * f[x] * g.get(x - y if misprinted else y - x, 0.0)
+            for x in range(1, min(y, f.size - 1) + 1)
+        )
+        g[y] = sum(terms) / f[0]
+    return list(g.values())
+
+
+def counter_example(pair: Sequence[Sequence[float]]) -> pd.DataFrame:
+    """Table 1, for policies whose claims of 0, 1, ... units have the given relative weights."""
+    if not pair or any(sum(weights[1:]) <= 0 for weights in pair):
+        raise InputError("Every policy in pair needs a positive weight on a claim above 0.")
+    largest = max(map(len, pair)) - 1
+    totals = np.arange(len(pair) * largest + 1)
+    laws = np.array([np.pad(w, (0, totals.size - len(w))) / sum(w) for w in pair])
+    table = pd.DataFrame({f"f_{i}": law for i, law in enumerate(laws, start=1)})
+    table["exact premium"] = exact(_policies(laws)).stop_loss(totals)
+    table["f^N premium"] = nfold(laws.mean(axis=0), len(pair)).stop_loss(totals)
+    return table
+
+
+def error_figure(models: Mapping[str, Distribution], function: str) -> Figure:
+    """Figures 1-3: the percentage errors, between the 0.1% and 99.9% points of the total."""
+    totals = np.arange(models["exact"].ppf(0.001), models["exact"].ppf(0.999) + 1)
+    table = tabulate(models, function, totals)
+    truth = table["exact"].where(table["exact"] > 0)
+    figure, (axes,) = drawing.panels()
+    axes.axhline(0, color="0.4", linewidth=0.8)
+    for index, (name, label) in enumerate(_LEGEND.items()):
+        error = (100 * (table[name] / truth - 1)).round(6)
+        axes.plot(totals, error, label=label, **drawing.series(index, markers=totals.size <= 60))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(xlabel="total claims $y$", ylabel=f"error in the {_FUNCTIONS[function]} (%)")
+    drawing.legend(figure, 3)
+    return figure
+
+
+def _policies(densities: ArrayLike, count: int = 1) -> Portfolio:
+    """`count` policies for each row, which holds the chances of paying 0, 1, ... units."""
+    claims = np.array(densities, dtype=float)
+    claims[:, 0] = 0
+    q = claims.sum(axis=1)
+    return Portfolio.from_severities(np.minimum(q, 1), claims / q[:, None], count)
