@@ -43,10 +43,14 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, str]:
                     "name its encoding with --encoding."
                 ) from None
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\x1a")  # DOS ends a file with Ctrl-Z.
-    if b"\x00" in data:
-        raise InputError(f"{name} is not text, a workbook or a Parquet file.")
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if (zero := data.find(b"\x00")) >= 0:  # A crash can leave zeros where rows were.
+        line = data.count(b"\n", 0, zero) + 1
+        raise InputError(
+            f"{name}, line {line} has a zero byte, so the file is damaged, or is not text, a "
+            "workbook or a Parquet file. Export it again."
+        )
     return data, codec
 
 

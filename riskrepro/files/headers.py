@@ -36,7 +36,11 @@ HINTS = {
 }
 
 _UNIT_WORDS = {"years", "yrs", "y", "p", "a", "no", "number", "count", "lives", "units", "text"}
-_ROLE = {role: re.compile(f"(?:{names.replace(' ', '')}){{1,2}}") for role, names in NAMES.items()}
+_YEARLY = {"q": "(?:annual|(?:1|one)y(?:ea)?r?|12m)?"}
+_ROLE = {
+    role: re.compile("{0}(?:{1}){{1,2}}{0}".format(_YEARLY.get(role, ""), names.replace(" ", "")))
+    for role, names in NAMES.items()
+}
 _LAST_WORDS = re.compile("|".join(re.findall(r"(\w+)(?:\||$)", "|".join(NAMES.values()))))
 _MONEY = rf"(?:{CURRENCY_CODES.lower()}|euros?|dollars|pounds|us\$|[{CURRENCY_SIGNS}])"
 _THREE = r"[ ,.'’]?000"

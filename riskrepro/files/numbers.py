@@ -120,6 +120,8 @@ def _read(
             Fault.of_cells(column, filled & ~other & ~np.isfinite(values), "is not a number"),
         ]
         values = np.where(np.isfinite(values), values, np.nan)
+    if mark is None:
+        values[doubtful] = np.nan
     return Numbers(survey, values, mark, faults, note)
 
 

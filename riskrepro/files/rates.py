@@ -10,7 +10,7 @@ import numpy as np
 
 from riskrepro.errors import InputError
 from riskrepro.files import arrow
-from riskrepro.files.cells import Column, Floats, Rows, Table, encode
+from riskrepro.files.cells import Column, Floats, Mask, Rows, Table, encode
 from riskrepro.files.clutter import misshapen, tidy
 from riskrepro.files.faults import Fault, refuse
 from riskrepro.files.headers import no_such_column, one_of, positions, role_of
@@ -18,11 +18,12 @@ from riskrepro.files.keys import covered, is_rate, key_name, key_value, sex_of
 from riskrepro.files.numbers import read_numbers
 from riskrepro.files.options import Options
 from riskrepro.files.reading import FileReading, describe
-from riskrepro.files.roles import figures_of
+from riskrepro.files.roles import Figures, figures_of
 from riskrepro.files.table import Source, read_table
 from riskrepro.files.wording import listed, option, quoted
 
 _MOST_RATES = 5_000_000
+_NO_RATE = ("", "-", "–", "—", ".", "n/a", "#n/a", "na", "nan", "null")
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,8 @@ def look_up(policies: Table, source: Source, options: Options) -> Lookup:
     rates = [figures_of(table, found, "q", options.rates_per) for found in numbers]
     # A gap in the table is no fault until a policy falls into it.
     faults = [
-        Fault(fault.rows & rate.column.filled(), fault.describe, fault.advice)
-        for rate in rates
+        Fault(fault.rows & ~gaps, fault.describe, fault.advice)
+        for rate, gaps in zip(rates, map(_gaps, rates), strict=True)
         for fault in rate.faults
     ]
     refuse(table, [*misshapen(table), *faults])
@@ -81,7 +82,9 @@ def look_up(policies: Table, source: Source, options: Options) -> Lookup:
             q[i] = values[row]
 
     def missing(row: int) -> str:
-        return f"{_key_text(ours, row)}: {table.name} has no rate for that"
+        found = index.get(groups[codes[row]][: len(names)])
+        where = "" if found is None else f" on its {table.place([found])}"
+        return f"{_key_text(ours, row)}: {table.name} has no rate for that{where}"
 
     reading = describe(
         table.noting(*(found.note for found in numbers if found.note)),
@@ -97,6 +100,11 @@ def look_up(policies: Table, source: Source, options: Options) -> Lookup:
             dropping = option("--key", f"{column.name}=")
             advice += f"\nNo value of column {column.label} is in both. If it is no key: {dropping}"
     return Lookup(q[codes], Fault(np.isnan(q)[codes], missing, advice), ours, reading)
+
+
+def _gaps(rate: Figures) -> Mask:
+    cells, codes = rate.column.distinct()
+    return np.array([cell.strip().lower() in _NO_RATE for cell in cells])[codes]
 
 
 def _key_pairs(

@@ -68,6 +68,7 @@ def read_rows(
         raise InputError(f"{table.name} has no policies under its header.")
     progress(0.7)
     columns = {role: table.columns[i] for role, i in chosen.items()}
+    _refuse_blank(table, columns)
     in_ones = (
         options.amounts_in in (None, 1)
         and not headers.split_scale(columns["amount"].name, "amount")[1]
@@ -147,6 +148,18 @@ def _choose(table: Table, roles: Sequence[str], named: Mapping[str, str | None])
     return chosen
 
 
+def _refuse_blank(table: Table, columns: Mapping[str, Column]) -> None:
+    for role, column in columns.items():
+        if len(table) > 1 and not column.cell(0) and not column.filled().any():
+            advice = f"name another with --column {role}=HEADER"
+            if role in ("count", "share"):
+                advice = f"leave it unused with --column {role}="
+            raise InputError(
+                f"{headers.where_header(table)}: column {column.label} is empty in every "
+                f"{table.noun}. Fill it in, or {advice}"
+            )
+
+
 def _unused(table: Table, used: list[Column], settled: set[str]) -> list[str]:
     """Warnings about ignored columns that would change the answer if they mean what they say."""
     notes = []
@@ -154,7 +167,8 @@ def _unused(table: Table, used: list[Column], settled: set[str]) -> list[str]:
     for column in (column for column in table.columns if column.position not in taken):
         words = set(headers.core_words(column.name, "count"))
         for role, hints in headers.HINTS.items():
-            if role not in settled and words & hints:
+            may_count = role == "count" and words in ({"n"}, {"num"}, {"number"})
+            if role not in settled and (words & hints or may_count):
                 naming = option("--column", f"{role}={column.name}")
                 notes.append(
                     f"Column {column.label} is not used. If it is the {role}, add {naming}."

@@ -13,6 +13,8 @@ from riskrepro.files.headers import role_of, split_scale
         ),
         ("amount", "Benefit £|Amount in USD|sum assured €'000|EAD ($m)|Ｓｕｍ ｉｎｓｕｒｅｄ"),
         ("count", "Lives|policy_count|No. of lives|# lives|# of policies|Number of policies"),
+        ("q", "Annual mortality rate|pd_1y|One-year PD|12m PD (%)"),
+        (None, "Monthly mortality rate|pd_5y|Annual benefit"),
         ("share", "LGD|lgd %|Retained share"),
         (None, "Policy #|Policy no|Number|n|rate|Premium rate|Premium amount|Benefit term|Q1|"),
     ],
@@ -80,3 +82,4 @@ def test_an_unused_column_that_may_matter_is_pointed_out(read):
     assert '"count=Insured lives"' in notes[0]
     assert '"share=Downturn LGD"' in notes[1]
     assert "'EUR' and 'USD'" in notes[2]
+    assert "--column count=n" in read("q,amount,n\n0.1,5,2").notes[0]

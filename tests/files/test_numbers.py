@@ -133,6 +133,10 @@ def test_a_file_that_does_not_decide_is_refused(refusal, text):
     assert "could be 1.25 or 1250" in refusal(text)
 
 
+def test_a_doubtful_number_is_not_also_judged_by_one_of_its_readings(refusal):
+    assert "100%" not in refusal("q per 1000;amount\n1,250;50")
+
+
 def test_the_option_settles_doubt_and_leaves_clear_columns_alone(triples, refusal):
     assert triples("q;amount\n0.01;1.250", decimal="comma") == [(0.01, 1250, 1)]
     assert triples("q;amount\n0,01;1.250", decimal="point") == [(0.01, 1.25, 1)]

@@ -1,5 +1,7 @@
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 LIVES = "id,Age,Gender,benefit\nA,30,M,5\nB,031.0,female,6\nC,3.0E+01,F,7\n"
 
@@ -9,6 +11,7 @@ LIVES = "id,Age,Gender,benefit\nA,30,M,5\nB,031.0,female,6\nC,3.0E+01,F,7\n"
     [
         "age,sex,qx\n30,male,0.001\n30,f,0.002\n31,m,0.003\n31,f,0.004",
         "Table 1\nAGE;Male;Female\n30;0,001;0,002\n31;;0,004",
+        "age,male,female\n29,-,n/a\n30,0.001,0.002\n31,NA,0.004",
         "age,qx_m per 1000,qx_f per 1000\n30,1,2\n31,3,4",
         "age,Males,Females\nyears,‰,‰\n30,1,2\n31,3,4",
         "Age band,M,F\n<30,0,0\n30-30,0.1%,0.2%\n31+,0.3%,0.4%",
@@ -20,6 +23,22 @@ LIVES = "id,Age,Gender,benefit\nA,30,M,5\nB,031.0,female,6\nC,3.0E+01,F,7\n"
 )
 def test_long_and_wide_tables(read, rates):
     assert read(LIVES, rates).q.tolist() == [0.001, 0.004, 0.002]
+
+
+@given(
+    table=st.dictionaries(st.integers(0, 120), st.tuples(*[st.integers(0, 10**5)] * 2), min_size=1),
+    wide=st.booleans(),
+    data=st.data(),
+)
+def test_each_life_gets_the_rate_of_its_own_keys(read, table, wide, data):
+    life = st.tuples(st.sampled_from(sorted(table)), st.integers(0, 1))
+    lives = data.draw(st.lists(life, min_size=1))
+    census = ["Gender,AGE,benefit", *(f"{'MF'[sex]},{age:03},1" for age, sex in lives)]
+    rates = ["age;q per 100 000 male;q per 100 000 female" if wide else "age;sex;q per 100 000"]
+    for age, (male, female) in table.items():
+        rates += [f"{age};{male};{female}" if wide else f"{age};m;{male}\n{age};woman;{female}"]
+    found = read("\n".join(census), "\n".join(rates)).q
+    assert found.tolist() == [table[age][sex] / 10**5 for age, sex in lives]
 
 
 def test_smoker_and_rating_keys(read):
@@ -54,6 +73,7 @@ def test_a_shared_column_that_is_no_key_can_be_dropped(read, refusal):
     ("rates", "said"),
     [
         ("age,q\n30,0.1", "line 3, column 'Age' = '031.0': the stream has no rate"),
+        ("age,q\n30,0.1\n31,", "'031.0': the stream has no rate for that on its line 3"),
         ("age,male\n30,0.1\n31,0.1", "line 4, columns 'Age' = '3.0E+01', 'Gender' = 'F'"),
         ("age,q\n30,0.1\n31,0.1\n30.0,0.1", "line 4, column 'age' = '30.0': line 2 has a rate"),
         ("age,q\n25-30,0.1\n30-35,0.2", "line 2 has a rate"),

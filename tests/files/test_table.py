@@ -1,6 +1,8 @@
 import contextlib
 import gzip
 import io
+import subprocess
+import sys
 from decimal import Decimal
 
 import numpy as np
@@ -61,6 +63,27 @@ def test_so_does_a_damaged_workbook_or_parquet_file(read, samples, is_workbook, 
     assert_read_or_refused(read, data[:at] + junk + data[at + len(junk) :])
 
 
+@given(
+    st.lists(st.tuples(st.floats(0, 1), st.floats(0, 1e15), st.integers(0, 10**9)), min_size=1),
+    st.sampled_from(["float64", "Float64", "double[pyarrow]", "object", "category"]),
+    st.integers(1, 4),
+)
+def test_any_frame_reads_back_as_itself_and_as_parquet(triples, policies, dtype, group):
+    frame = pd.DataFrame(policies, columns=["PD", "EAD", "count"]).astype({"EAD": dtype})
+    assert triples(frame) == triples(frame.to_parquet(row_group_size=group)) == policies
+
+
+def test_text_is_read_without_importing_pandas(samples):
+    program = (
+        "import sys; from riskrepro.cli import app\n"
+        "for files in [sys.argv[1:2], sys.argv[2:]]:\n"
+        "    app(['analyze', *files], standalone_mode=False)\n"
+        "sys.exit('pandas' in sys.modules)"
+    )
+    files = ["semicolon-cp1252.csv", "census.csv", "--rates", "census-rates.csv"]
+    subprocess.run([sys.executable, "-c", program, *files], cwd=samples, check=True)
+
+
 def test_typed_columns(triples):
     wanted = [(0.1, 1.125, 2), (0.001, 7, 3)]
     assert triples(FRAME) == triples(FRAME.to_parquet()) == wanted
@@ -94,6 +117,8 @@ def test_a_text_stream_and_a_misnamed_file(triples, samples, tmp_path):
         (b"<HTML><table>", "web page"),
         (b'[{"q": 0.1}]', "JSON"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
+        (b"q,amount\r0.1,5\r\0\0\0\r0.1,6", "line 3 has a zero byte"),
+        (b"q,amount,lives\n0.1,5,\n0.1,6,", "leave it unused with --column count="),
         (42, "Expected a path"),
     ],
 )

@@ -6,6 +6,8 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlwt
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from riskrepro.files import limits
 
@@ -42,7 +44,7 @@ def xls(rows):
 
 def ods(rows):
     file = io.BytesIO()
-    pd.DataFrame(rows).to_excel(file, engine="odf", header=False, index=False)
+    pd.DataFrame(map(pd.Series, rows)).to_excel(file, engine="odf", header=False, index=False)
     return file.getvalue()
 
 
@@ -59,6 +61,30 @@ def edited(data, part, old, new):
 @pytest.mark.parametrize("write", [lambda rows: xlsx(Data=rows), xls, ods])
 def test_stored_numbers_are_untouched_by_the_format_of_text(triples, write):
     assert triples(write(TABLE)) == [(0.001, 1.125, 1), (0.002, 2500.5, 1)]
+
+
+POLICY = st.tuples(
+    st.integers(0, 10**6), st.integers(0, 10**11), st.integers(0, 5000), st.booleans()
+)
+
+
+@pytest.mark.parametrize("write", [lambda rows: xlsx(Notes=[["x"]], Data=rows), xls, ods])
+@settings(max_examples=12)
+@given(
+    policies=st.lists(POLICY, min_size=1, max_size=8),
+    order=st.permutations(range(4)),
+    offset=st.tuples(st.integers(0, 3), st.integers(0, 3)),
+    total=st.booleans(),
+)
+def test_any_table_on_any_sheet_reads_back(triples, write, policies, order, offset, total):
+    rows = [["QX per 1000", "Sum_Assured", "No. of lives", "Name"]]
+    for q, cents, count, typed in policies:
+        amount = f"£{cents // 100:,}.{cents % 100:02}" if typed else cents / 100
+        rows.append([q / 1000, amount, str(count) if typed else count, "Zoë\n<b>"])
+    rows += [[None, None, sum(policy[2] for policy in policies), "Total"]] * total
+    rows = [[None] * offset[0] + [row[i] for i in order] for row in rows]
+    found = triples(write([["Scheme"], [None], [None]][: offset[1]] + rows))
+    assert found == [(q / 10**6, cents / 100, count) for q, cents, count, _ in policies]
 
 
 def test_faults_name_the_sheet_and_its_own_row(refusal):
