@@ -1,6 +1,64 @@
-"""The distribution of an insurance portfolio's total claims."""
+"""The distribution of an insurance portfolio's total claims.
 
+The names here, and those in `riskrepro.plots`, are the public interface. All else may change.
+"""
+
+from typing import TYPE_CHECKING
+
+from riskrepro import plots
 from riskrepro._version import __version__
+from riskrepro.analysis import compare
+from riskrepro.bounds.stop_loss import stop_loss_bounds
 from riskrepro.errors import AccuracyWarning, InputError, RoundingWarning
+from riskrepro.methods.collective import collective
+from riskrepro.methods.compound import compound
+from riskrepro.methods.distance import kolmogorov
+from riskrepro.methods.exact import exact
+from riskrepro.methods.moments import normal, normal_power, translated_gamma
+from riskrepro.methods.series import de_pril, hipp, kornya
+from riskrepro.model.counts import zero_modified, zero_truncated
+from riskrepro.model.distribution import Distribution
+from riskrepro.model.portfolio import Portfolio
+from riskrepro.model.severity import discretize
 
-__all__ = ["AccuracyWarning", "InputError", "RoundingWarning", "__version__"]
+if TYPE_CHECKING:
+    from riskrepro.files.policies import read_portfolio
+else:
+
+    def __getattr__(name: str) -> object:
+        """The file reader's libraries are loaded only when it is asked for."""
+        if name != "read_portfolio":
+            raise AttributeError(f"module 'riskrepro' has no attribute {name!r}")
+        from riskrepro.files.policies import read_portfolio
+
+        return read_portfolio
+
+    def __dir__() -> list[str]:
+        return __all__
+
+
+__all__ = [
+    "AccuracyWarning",
+    "Distribution",
+    "InputError",
+    "Portfolio",
+    "RoundingWarning",
+    "__version__",
+    "collective",
+    "compare",
+    "compound",
+    "de_pril",
+    "discretize",
+    "exact",
+    "hipp",
+    "kolmogorov",
+    "kornya",
+    "normal",
+    "normal_power",
+    "plots",
+    "read_portfolio",
+    "stop_loss_bounds",
+    "translated_gamma",
+    "zero_modified",
+    "zero_truncated",
+]

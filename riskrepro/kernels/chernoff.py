@@ -68,7 +68,9 @@ def profile(
     deviation apart. Without it the grid is good only for `span`.
     """
     step = 1.0 if depth else 0.5
-    side = np.minimum(np.exp2(np.arange(-math.ceil(math.log2(max(scale, 1))), 10.5, step)), _STEEPEST)
+    side = np.minimum(
+        np.exp2(np.arange(-math.ceil(math.log2(max(scale, 1))), 10.5, step)), _STEEPEST
+    )
     side = side[: int(side.argmax()) + 1]
     theta = np.concatenate((-side[::-1], [0.0], side))
     with np.errstate(over="ignore", invalid="ignore"):
@@ -86,7 +88,10 @@ def profile(
                 break
             pieces = np.clip(np.ceil(np.sqrt(2 * apart[coarse] / allowed[coarse])), 2, 8)
             added = np.concatenate(
-                [theta[i] + widths[i] / n * np.arange(1, n) for i, n in zip(coarse, pieces, strict=True)]
+                [
+                    theta[i] + widths[i] / n * np.arange(1, n)
+                    for i, n in zip(coarse, pieces, strict=True)
+                ]
             )
             more_value, more_mean = cumulants(added)
             theta, order = np.unique(np.concatenate((theta, added)), return_index=True)

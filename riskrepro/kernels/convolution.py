@@ -86,7 +86,9 @@ def binomial(trials: int, q: float, floor: float) -> Window:
 def claim_count(q: Floats, count: Floats, floor: float) -> Window:
     """The law of the number of claims, multiplied out in pairs."""
     single = count == 1 if len(q) > 8 else np.zeros(len(q), dtype=bool)
-    laws = [binomial(int(n), p, floor) for n, p in zip(count[~single], q[~single].tolist(), strict=True)]
+    laws = [
+        binomial(int(n), p, floor) for n, p in zip(count[~single], q[~single].tolist(), strict=True)
+    ]
     if single.any():
         table = np.stack([1 - q[single], q[single]])
         while table.shape[1] > len(table):  # many short laws: all pairs at once
@@ -142,7 +144,10 @@ def _factors(group: Group, floor: float) -> Iterator[Factor]:
         shift, shape = int(group.shift[first]), group.shapes[0 if group.shared else first]
         q = float(group.q[first])
         if end - first == 1 and group.count[first] == 1 and shift > 0 and floor < q < 1:
-            yield np.arange(shift - 1, shift + len(shape)) * (np.arange(len(shape) + 1) > 0), np.concatenate(([1 - q], q * shape))
+            yield (
+                np.arange(shift - 1, shift + len(shape)) * (np.arange(len(shape) + 1) > 0),
+                np.concatenate(([1 - q], q * shape)),
+            )
         else:
             count = claim_count(group.q[first:end], group.count[first:end], floor)
             yield mixture(count, shift, shape, floor)

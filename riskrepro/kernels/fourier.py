@@ -66,7 +66,9 @@ def excess_error(values: Floats, k: Ints, n: int) -> Floats:
     return ROUNDOFF * np.minimum(2 * float(sizes.sum()), moment * (2 * math.pi / n) * k)
 
 
-def refined(values: Floats, k: Ints, n: int, rough: Complexes, weight: Floats) -> tuple[Complexes, Floats]:
+def refined(
+    values: Floats, k: Ints, n: int, rough: Complexes, weight: Floats
+) -> tuple[Complexes, Floats]:
     """`rough` with the frequencies of most `weight` recomputed by `excess`, and its errors."""
     if len(k) <= FEW:
         return excess(values, k, n), excess_error(values, k, n)

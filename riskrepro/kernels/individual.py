@@ -4,23 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from riskrepro.kernels import convolution, log_series
+from riskrepro.kernels.arrays import Mask
 from riskrepro.kernels.chernoff import Profile, profile
 from riskrepro.kernels.groups import Group, largest_claim, moments, origin, select, support
 from riskrepro.kernels.product import tilt_portfolio
 from riskrepro.kernels.tilting import sketch
-from riskrepro.kernels.transform import invert
-from riskrepro.kernels.window import Window, cut_depth, require_room
+from riskrepro.kernels.transform import GAPS, invert
+from riskrepro.kernels.window import PATIENCE, TRIVIAL, Window, cut_depth, require_room
 
-# Estimated seconds of convolution: not worth avoiding; worth it for a few awkward policies;
-# and the most that is spent when nothing else keeps the promise.
-TRIVIAL, CHEAP, PATIENCE = 0.02, 0.3, 120.0
-# How much accuracy, as a natural logarithm, may be lost between tilts: at first, and on a retry.
-GAPS = (3.0, 0.75)
+CHEAP = 0.3  # estimated seconds of convolution that a few awkward policies are worth
 _ZERO = Window(0, np.ones(1))
 
 
@@ -57,7 +55,7 @@ def total(groups: Sequence[Group], tail: float) -> tuple[Window, float]:
             cap = outline.tilts(-math.log(tail), gap)[-1]
             light, heavy = _split(bulk, [log_series.converges(g, cap) for g in bulk])
             budget = CHEAP if attempt == 0 else min(PATIENCE, cost(groups)) / 4
-            direct, late = _route(light, heavy, points, lambda g, b=budget: cost(g) <= b, cost)
+            direct, late = _route(light, heavy, points, budget, depth)
             if attempt > 1 and not late:
                 break
             bulk, after = light + direct, after + late
@@ -77,3 +75,38 @@ def total(groups: Sequence[Group], tail: float) -> tuple[Window, float]:
     if best is None or (best[1] > tail and cost(groups) <= PATIENCE):
         best = convolution.add_groups(_ZERO, groups, floor), tail
     return best[0].stretched(step), best[1]
+
+
+def _reduced(groups: Sequence[Group]) -> tuple[Sequence[Group], int]:
+    """The groups on the coarsest lattice that holds their fixed amounts, and its step."""
+    if any(g.width > 1 for g in groups):
+        return groups, 1
+    step = math.gcd(*(int(np.gcd.reduce(g.shift[g.runs])) for g in groups))
+    if step <= 1:
+        return groups, 1
+    return [replace(g, shift=g.shift // step) for g in groups], step
+
+
+def _split(groups: Sequence[Group], masks: Sequence[Mask]) -> tuple[list[Group], list[Group]]:
+    return select(groups, masks), select(groups, [~mask for mask in masks])
+
+
+def _route(
+    light: list[Group], heavy: list[Group], points: float, spare: float, depth: float
+) -> tuple[list[Group], list[Group]]:
+    """Which `heavy` rows to multiply into the transform, and which to convolve in afterwards."""
+    if not heavy:
+        return [], []
+    # With many claims the transform dies out within a few frequencies.
+    frequencies = 60 if moments(light + heavy)[0] >= 100 else points / 2
+    multiplying = 5e-8 * sum(map(len, heavy)) * frequencies
+    if convolution.seconds(heavy, points, depth) <= max(spare, multiplying):
+        return [], heavy
+    # A claim that dwarfs the spread of all smaller ones gives the tilted laws several humps.
+    largest = np.concatenate([g.largest for g in heavy])
+    variances = np.concatenate([g.variances() for g in heavy])
+    order = np.argsort(largest, kind="stable")
+    smaller = moments(light)[2] + np.cumsum(variances[order]) - variances[order]
+    ordinary = largest[order][largest[order] <= 2 * np.sqrt(smaller)].max(initial=0)
+    direct, late = _split(heavy, [g.largest <= ordinary for g in heavy])
+    return (direct, late) if convolution.seconds(late, points, depth) <= 10 * spare else (heavy, [])

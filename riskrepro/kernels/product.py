@@ -84,7 +84,9 @@ def _multiply(spectrum: Spectrum, rows: _Rows, n: int) -> Spectrum:
     moved = group.count * np.where(rows.centre > 0, rows.p, group.q)
     reach = float((moved * group.shift).sum()) * 2 * math.pi / n
     # Relative to the product where every factor is near 1; a few factors may each be near 0.
-    relative = claims * per_claim + ROUNDOFF * (np.minimum(2 * moved.sum(), reach * k) + math.sqrt(len(group)))
+    relative = claims * per_claim + ROUNDOFF * (
+        np.minimum(2 * moved.sum(), reach * k) + math.sqrt(len(group))
+    )
     before = np.abs(values)
     policies = float(group.count.sum())
     product = np.ones(len(k), dtype=complex)
@@ -92,7 +94,9 @@ def _multiply(spectrum: Spectrum, rows: _Rows, n: int) -> Spectrum:
     first = 0
     while first < len(group):
         part = slice(first, first + max(1, _CELLS // len(alive)))
-        product[alive] *= _product(group[part], rows.p[part], rows.centre[part], shared[alive], k[alive], n)
+        product[alive] *= _product(
+            group[part], rows.p[part], rows.centre[part], shared[alive], k[alive], n
+        )
         alive = alive[before[alive] * np.abs(product[alive]) > math.exp(NEGLIGIBLE)]
         first = part.stop
     size = np.abs(product[alive])
@@ -108,7 +112,9 @@ def _shape_excess(shape: Floats, k: Ints, n: int, weight: Floats) -> tuple[Compl
     return fourier.refined(folded, k, n, rough, weight * np.abs(1 + rough))
 
 
-def _product(group: Group, p: Floats, centre: Ints, shared: Complexes, k: Ints, n: int) -> Complexes:
+def _product(
+    group: Group, p: Floats, centre: Ints, shared: Complexes, k: Ints, n: int
+) -> Complexes:
     """The product over rows of (z^-centre (p + q z^shift shape(z)))^count."""
     starts = run_starts(group.shift)
     lengths = np.diff(starts, append=len(group))

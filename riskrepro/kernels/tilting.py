@@ -88,7 +88,10 @@ def sketch(groups: Sequence[Group]) -> Cumulants:
                 with np.errstate(divide="ignore"):
                     low, high = np.log(block.shapes[:, :1]), np.log(block.shapes[:, 1:]) + reach
                 log_shape = np.logaddexp(low, high)
-                exponent, size = exponent + log_shape, size + step[:, None] * np.exp(high - log_shape)
+                exponent, size = (
+                    exponent + log_shape,
+                    size + step[:, None] * np.exp(high - log_shape),
+                )
             elif block.width > 2:
                 log_shape, mean = shape_cumulants(block.shapes, theta)
                 exponent, size = exponent + log_shape, size + mean
@@ -123,7 +126,9 @@ def _pooled(group: Group) -> tuple[Group, Floats]:
     if group.width <= 2:
         share = group.shapes[:, 1] if group.width == 2 else np.zeros(1)
         # Keep six leading bits of each amount, unless its claim is near certain.
-        step = np.where(group.q > 0.5, 1.0, np.ldexp(1.0, np.maximum(np.frexp(group.shift)[1] - 6, 0)))
+        step = np.where(
+            group.q > 0.5, 1.0, np.ldexp(1.0, np.maximum(np.frexp(group.shift)[1] - 6, 0))
+        )
         floor = np.floor(group.shift / step) * step
         share = (group.shift - floor + share) / step
         if group.highest_q > 0.5:

@@ -18,6 +18,8 @@ from riskrepro.kernels.chernoff import Profile
 from riskrepro.kernels.window import MAX_POINTS, Window, require_room
 
 NEGLIGIBLE = -46.0  # ln of the size below which a frequency is left out
+# How much accuracy, as a natural logarithm, may be lost between tilts: at first, and on a retry.
+GAPS = (3.0, 0.75)
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,8 @@ def invert(
     wrap = 38 + math.log(points)
     views = [(theta, tilt(theta)) for theta in tilts]
     spans = {theta: profile.span(wrap, theta, law.value) for theta, law in views}
-    views = [v for v in views if v[0] == 0 or spans[v[0]][1] - spans[v[0]][0] <= 2 * MAX_POINTS]
+    longest = min(2 * MAX_POINTS, max(2**22, 16 * points))
+    views = [v for v in views if v[0] == 0 or spans[v[0]][1] - spans[v[0]][0] <= longest]
     # One tilt hands over to the next where their Chernoff bounds cross.
     crossings = np.diff([law.value for _, law in views]) / np.diff([theta for theta, _ in views])
     edges = np.maximum.accumulate(np.clip(np.ceil(crossings) - start, 0, points)).astype(int)

@@ -12,6 +12,9 @@ from riskrepro.kernels.arrays import Floats, sum_from_right
 MAX_POINTS = 2**26
 # Half of the promised 1e-9, so that the sum of two results keeps the promise too.
 TOLERANCE = 5e-10
+# Estimated seconds of a positive-term method: not worth avoiding, and the most that is spent
+# when nothing else keeps the promise.
+TRIVIAL, PATIENCE = 0.005, 120.0
 
 
 class TooManyPointsError(Exception):

@@ -1,0 +1,163 @@
+"""The sum of a random number of like claims, by positive terms or by tilted transforms."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from riskrepro.kernels import convolution, fourier, recursion
+from riskrepro.kernels.arrays import ROUNDOFF, Floats
+from riskrepro.kernels.chernoff import Profile, profile
+from riskrepro.kernels.families import Binomial, Family
+from riskrepro.kernels.positive_counts import PositiveCount, Tabulated, Truncated
+from riskrepro.kernels.tilting import shape_cumulants, tilt_shapes
+from riskrepro.kernels.transform import GAPS, Spectrum, Tilted, invert
+from riskrepro.kernels.window import MAX_POINTS, PATIENCE, TRIVIAL, Window, cut_depth, require_room
+
+
+@dataclass(frozen=True)
+class RandomSum:
+    """With chance `zero` nothing, and with chance `positive` the sum of `count` claims.
+
+    A claim has the law `claim`, which under a `Truncated` count has no mass at zero.
+    """
+
+    zero: float
+    positive: float
+    count: PositiveCount
+    claim: Window
+    tail: float
+
+    @property
+    def _largest(self) -> int:
+        return self.claim.start + len(self.claim.masses) - 1
+
+    @property
+    def _depth(self) -> float:
+        return cut_depth(self.tail, self._largest)
+
+    @property
+    def _numbers(self) -> tuple[int, float]:
+        """The fewest and the most claims, if there are any."""
+        if isinstance(self.count, Tabulated):
+            return self.count.start, self.count.start + len(self.count.masses) - 1
+        return 1, self.count.base.trials if isinstance(self.count.base, Binomial) else math.inf
+
+    def _profile(self, depth: float | None = None) -> Profile:
+        def cumulants(theta: Floats) -> tuple[Floats, Floats]:
+            log_claim, mean_claim = shape_cumulants(self.claim.masses[None], theta)
+            value, number = self.count.cumulants(log_claim[0] + theta * self.claim.start)
+            return value, number * (mean_claim[0] + self.claim.start)
+
+        fewest, most = self._numbers
+        scale = 8 * self._largest * math.sqrt(self.count.mean() + self.count.var())
+        return profile(cumulants, scale, fewest * self.claim.start, most * self._largest, depth)
+
+    @cached_property
+    def _span(self) -> tuple[int, int]:
+        low, high = self._profile().span(self._depth)
+        require_room(high - low + 1)
+        return int(low), int(high)
+
+    def solve(self) -> tuple[Window, float]:
+        """The law by the cheapest method that proves accurate, and the depth to which it holds."""
+        low, high = self._span
+        costs = [(self._convolution_seconds(), self.by_convolution)]
+        if isinstance(self.count, Truncated) and self.recursion_is_stable() and high < MAX_POINTS:
+            base = self.count.base
+            cost = recursion.seconds(base.recursion()[0], self._largest + 1, high)
+            costs.append((cost, lambda: self.by_recursion(base)))
+        seconds, positive_terms = min(costs, key=lambda option: option[0])
+        if seconds > TRIVIAL + 2e-7 * (high - low):
+            window, reached = self.by_transform(retry=seconds > 1)
+            if reached == self.tail or seconds > PATIENCE:
+                return window, reached
+        return positive_terms(), self.tail
+
+    def recursion_is_stable(self) -> bool:
+        """Whether every term of Panjer's recursion is positive."""
+        most = self._numbers[1]
+        return isinstance(self.count, Truncated) and self._span[1] <= (most + 1) * self.claim.start
+
+    def by_recursion(self, base: Family) -> Window:
+        low, high = self._span
+        require_room(high + 1)
+        g = np.concatenate((np.zeros(self.claim.start), self.claim.masses))
+        masses = recursion.panjer(*base.recursion(), g, high + 1)[0][low:]
+        # Dividing by the sum is more accurate than multiplying by a P(S = 0) such as exp(-1e7).
+        return self._with_atom(Window(low, masses / masses.sum()))
+
+    def _tabulated(self, floor: float) -> Window:
+        if isinstance(self.count, Tabulated):
+            return Window(self.count.start, self.count.masses).trimmed(floor)
+        assert isinstance(self.count.base, Binomial)
+        trials, q = self.count.base.trials, self.count.base.q
+        law = convolution.binomial(trials, q, floor * min(1.0, trials * q))
+        masses = law.masses[law.start == 0 :]
+        return Window(max(law.start, 1), masses / masses.sum())
+
+    def by_convolution(self) -> Window:
+        floor = math.exp(-self._depth - 18)
+        count = self._tabulated(floor)
+        factor = convolution.mixture(count, self.claim.start, self.claim.masses, floor)
+        positions, chances = factor
+        masses = np.bincount(positions - positions[0], chances).astype(float, copy=False)
+        return self._with_atom(Window(int(positions[0]), masses).trimmed(floor))
+
+    def _convolution_seconds(self) -> float:
+        if math.isinf(self._numbers[1]):
+            return math.inf
+        if isinstance(self.count, Tabulated):
+            numbers = float(len(self.count.masses))
+        else:
+            numbers = min(self._numbers[1], 3 * math.sqrt(self._depth * self.count.var()) + 30)
+        (low, high), width = self._span, len(self.claim.masses)
+        if width == 1:
+            return 3e-8 * numbers
+        spread = min(high - low + 1, (self.count.mean() + numbers) * width)
+        squaring = 5e-11 * spread**2 if self.count.mean() > numbers else 0.0
+        return squaring + (numbers - 1) * (3e-5 + spread * (1e-8 + 7e-11 * width))
+
+    def by_transform(self, retry: bool = True) -> tuple[Window, float]:
+        outline = self._profile(-math.log(self.tail))
+        results = []
+        for gap in GAPS[: 1 + retry]:
+            tilts = outline.tilts(-math.log(self.tail), gap)
+            window = self._with_atom(invert(self._tilt, outline, tilts, self._depth))
+            results.append((window, window.depth(self.tail)))
+            if results[-1][1] == self.tail:
+                break
+        return min(results, key=lambda result: result[1])
+
+    def _tilt(self, theta: float) -> Tilted:
+        log_shape = float(tilt_shapes(self.claim.masses[None], theta)[0][0])
+        t = log_shape + theta * self.claim.start
+        count = self.count.tilted(t)
+        value = float(self.count.cumulants(np.array([t]))[0][0])
+
+        def spectrum(n: int) -> Spectrum:
+            shape = tilt_shapes(self.claim.masses[None], theta)[1][0]
+            claim = fourier.fold(np.concatenate((np.zeros(self.claim.start % n), shape)), n)
+            rough = fourier.rough_excess(claim, n)
+            k = np.flatnonzero(count.matters(rough))
+            w, error = fourier.refined(claim, k, n, rough[k], rough.real[k])
+            return Spectrum(k, *count.transform(w, error))
+
+        moved = count.mean() * (abs(log_shape) + abs(theta) * self.claim.start)
+        return Tilted(value, 2 * ROUNDOFF * (abs(value) + moved), spectrum)
+
+    def _with_atom(self, window: Window) -> Window:
+        gap = window.start if self.zero > math.exp(-self._depth) else 0
+        require_room(gap + len(window.masses))
+
+        def scaled(values: Floats) -> Floats:
+            return np.concatenate((np.zeros(gap), self.positive * values))
+
+        masses = scaled(window.masses)
+        if window.start == gap:
+            masses[0] += self.zero
+        errors = None if window.errors is None else scaled(window.errors)
+        return Window(window.start - gap, masses, errors)

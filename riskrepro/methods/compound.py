@@ -1,0 +1,158 @@
+"""Compound distributions: a random number of independent, like claims."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from riskrepro.errors import InputError
+from riskrepro.kernels.families import Binomial, Family, rarity
+from riskrepro.kernels.positive_counts import Tabulated, Truncated
+from riskrepro.kernels.random_sum import RandomSum
+from riskrepro.kernels.window import Window
+from riskrepro.methods.verified import verified
+from riskrepro.model import checks, lattice, laws
+from riskrepro.model.counts import Count, as_count
+from riskrepro.model.distribution import Distribution
+from riskrepro.model.severity import as_severity
+from riskrepro.model.sums import Sums
+
+_COARSER = "Put the severity on a unit of {} or more."
+
+
+def compound(
+    count: Any,
+    severity: Any,
+    *,
+    unit: float = 1,
+    method: str = "auto",
+    tail: float = laws.DEFAULT_TAIL,
+) -> Distribution:
+    """The distribution of the sum of a random number of claims, as accurate as `exact`.
+
+    Parameters
+    ----------
+    count : frozen discrete scipy.stats law or array
+        An array holds P(N = 0), P(N = 1), ... See also `zero_truncated` and `zero_modified`.
+    severity : array or Distribution
+        An array holds the probabilities of a claim of 0, 1, 2, ... times `unit`.
+    method : {"auto", "panjer", "fft"}
+        "auto" takes the fastest that is accurate. "panjer" refuses where the recursion is unstable.
+    tail : float
+        The tail probability down to which the result has nine digits.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> S = compound(stats.poisson(140), np.array([0, 6, 35, 43, 36, 20]) / 140)
+    >>> round(S.mean(), 9), S.ppf(0.995)
+    (449.0, 556.0)
+    """
+    checks.choice(method, "method", ("auto", "panjer", "fft"))
+    return random_sum(as_count(count), as_severity(severity, unit)._law, method, tail)
+
+
+def nfold(
+    pmf: Any, n: int, unit: float = 1, *, method: str = "auto", tail: float = laws.DEFAULT_TAIL
+) -> Distribution:
+    """The sum of n like claims. With method="panjer" it is De Pril's recursion, Sundt's (2)."""
+    count = Binomial(checks.whole(n, "n", 0, 1e15), 1.0)
+    return compound(count, pmf, unit=unit, method=method, tail=tail)
+
+
+def random_sum(
+    count: Count, claim: laws.Law, method: str, tail: float, advice: str = _COARSER
+) -> Distribution:
+    tail = laws.checked_tail(tail)
+    fewest, most = _numbers(count)
+    # De Pril's recursion for a fixed number of claims counts from the least claim.
+    least = claim.start if method == "panjer" and fewest == most else 0
+    problem = _posed(count, claim.window.shifted(-least), tail)
+    if problem is None:
+        total = fewest * least
+        return Distribution(laws.Law(total, np.ones(1), claim.unit, total, total, tail))
+    with lattice.room(claim.unit, advice):
+        if method == "panjer":
+            window, reached = _by_panjer(problem)
+        else:
+            window, reached = problem.by_transform() if method == "fft" else problem.solve()
+    given = count.base if isinstance(count.base, Tabulated) else Truncated(count.base)
+    number = count.positive * given.mean()
+    spread = count.positive * (given.var() + count.zero * given.mean() ** 2)
+    inherited = number * claim.slack
+    if inherited * 1e9 > reached:
+        reached = min(1.0, 10.0 ** math.ceil(math.log10(inherited * 1e9)))
+    support = fewest * claim.low, most * claim.high
+    law = laws.computed(window.shifted(fewest * least), claim.unit, support, tail, reached)
+    _, centre, second = Sums(claim.masses, signed=False).moments
+    size = claim.start + centre
+    law = replace(law, slack=law.slack + inherited)
+    return verified(law, number * size, number * second + spread * size * size)
+
+
+def _numbers(count: Count) -> tuple[int, float]:
+    """The fewest and the most claims, also where the chance of none underflows."""
+    base = count.base
+    if not count.positive:
+        return 0, 0
+    if isinstance(base, Tabulated):
+        return 0 if count.zero else base.start, base.start + len(base.masses) - 1
+    most = base.trials if isinstance(base, Binomial) else math.inf
+    return int(count.truncated), most
+
+
+def _posed(count: Count, claim: Window, tail: float) -> RandomSum | None:
+    """The problem with claims of 0 thinned out of the count, or None if nothing is ever paid."""
+    if not count.positive or (claim.start == 0 and not claim.masses[1:].any()):
+        return None
+    base = count.base
+    if isinstance(base, Tabulated):
+        free = claim.start == 0 and claim.masses[0] > 1e-3
+        if not (free and len(base.masses) == 1 and not count.zero):
+            return RandomSum(count.zero, count.positive, base, claim, tail)
+        base = Binomial(base.start, 1.0)  # a fixed number of claims, some of them 0
+    if claim.start:
+        return RandomSum(count.zero, count.positive, Truncated(base), claim, tail)
+    paid = float(claim.masses[1:].sum())
+    thinned = base.thinned(paid)
+    some = count.positive / -math.expm1(-rarity(base))
+    zero = count.zero + some * _all_free(base, thinned, float(claim.masses[0]))
+    rest = Window(1, claim.masses[1:] / paid).trimmed(0.0)
+    return RandomSum(zero, some * -math.expm1(-rarity(thinned)), Truncated(thinned), rest, tail)
+
+
+def _all_free(base: Family, thinned: Family, free: float) -> float:
+    """The chance that there are claims and that all are 0, each with chance `free`."""
+    certain = math.isinf(rarity(base))
+    lift = math.inf if certain else float(base.lift(np.log([free]))[0])
+    return math.exp(-rarity(thinned)) * -math.expm1(-lift)
+
+
+def _by_panjer(problem: RandomSum) -> tuple[Window, float]:
+    if not isinstance(problem.count, Truncated):
+        raise InputError(
+            "Panjer's recursion needs a Poisson, binomial, negative binomial, geometric or "
+            "logarithmic count from scipy.stats, or a fixed one whose least claim is not rare. "
+            "Leave method at 'auto'."
+        )
+    if problem.recursion_is_stable():
+        return problem.by_recursion(problem.count.base), problem.tail
+    # Some terms are negative, so the result stands only if a stable method bears it out.
+    stable, reached = problem.solve()
+    with np.errstate(all="ignore"):
+        window = problem.by_recursion(problem.count.base)
+        other = np.zeros(len(window.masses))
+        index = stable.start - window.start + np.arange(len(stable.masses))
+        inside = (index >= 0) & (index < len(other))
+        other[index[inside]] = stable.masses[inside]
+        masses = np.where(other > 0, np.maximum(window.masses, 0), 0.0)
+        window = Window(window.start, masses, np.abs(masses - other))
+        if not np.isfinite(masses).all() or window.depth(reached) > reached:
+            raise InputError(
+                "Panjer's recursion is unstable for this binomial count: its rounding errors "
+                "swamp the tail. Leave method at 'auto', or ask for a larger tail."
+            )
+    return window, reached

@@ -1,0 +1,142 @@
+"""Continuous approximations that match the first two or three moments."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from riskrepro.errors import InputError
+from riskrepro.kernels.arrays import Floats
+from riskrepro.model import checks, display
+from riskrepro.model.distribution import Distribution, plain
+from riskrepro.model.portfolio import Portfolio
+
+
+@dataclass(frozen=True)
+class _NormalPower:
+    """Y + skew (Y² − 1)/6 for a standard normal Y, held at its lowest point for Y below that."""
+
+    skew: float
+
+    def _root(self, z: Floats) -> Floats:
+        square = 1 + self.skew**2 / 9 + 2 * self.skew * z / 3
+        root = (2 * z + self.skew / 3) / (1 + np.sqrt(np.maximum(square, 0)))
+        return np.where(square < -1e-15, -np.inf, root)
+
+    def tails(self, z: Floats) -> tuple[Floats, Floats]:
+        from scipy.special import ndtr
+
+        return ndtr(self._root(z)), ndtr(-self._root(z))
+
+    def ppf(self, p: Floats) -> Floats:
+        from scipy.special import ndtri
+
+        if not self.skew:
+            return np.asarray(ndtri(p))
+        y = np.maximum(ndtri(p), -3 / self.skew)
+        return np.asarray(y + self.skew * (y * y - 1) / 6)
+
+    def stop_loss(self, z: Floats) -> Floats:
+        from scipy.special import ndtr
+
+        above = np.maximum(z, self.ppf(np.zeros(())))
+        y = np.maximum(self._root(above), -3 / self.skew if self.skew else -np.inf)
+        density = np.exp(-y * y / 2) / math.sqrt(2 * math.pi)
+        return np.asarray((1 + self.skew * y / 6) * density - above * ndtr(-y) + (above - z))
+
+
+@dataclass(frozen=True)
+class _Gamma:
+    """A gamma law, shifted and scaled to mean 0 and variance 1."""
+
+    shape: float
+
+    def _level(self, z: Floats) -> Floats:
+        return np.maximum(self.shape + z * math.sqrt(self.shape), 0)
+
+    def tails(self, z: Floats) -> tuple[Floats, Floats]:
+        from scipy.special import gammainc, gammaincc
+
+        return gammainc(self.shape, self._level(z)), gammaincc(self.shape, self._level(z))
+
+    def ppf(self, p: Floats) -> Floats:
+        from scipy.special import gammaincinv
+
+        return np.asarray((gammaincinv(self.shape, p) - self.shape) / math.sqrt(self.shape))
+
+    def stop_loss(self, z: Floats) -> Floats:
+        from scipy.special import gammaincc
+
+        beyond = self.tails(z)[1]
+        step = gammaincc(self.shape + 1, self._level(z)) - beyond
+        return np.asarray(math.sqrt(self.shape) * step - z * beyond)
+
+
+class MomentApproximation:
+    """A continuous law with `cdf`, `sf`, `ppf` and `stop_loss`, in money and vectorised."""
+
+    def __init__(self, name: str, mean: float, std: float, standard: _NormalPower | _Gamma) -> None:
+        self._name, self._mean, self._std, self._standard = name, mean, std, standard
+
+    def _score(self, x: ArrayLike, name: str) -> Floats:
+        return np.clip((checks.totals(x, name) - self._mean) / self._std, -1e100, 1e100)
+
+    def cdf(self, x: ArrayLike) -> Any:
+        return plain(self._standard.tails(self._score(x, "x"))[0])
+
+    def sf(self, x: ArrayLike) -> Any:
+        return plain(self._standard.tails(self._score(x, "x"))[1])
+
+    def ppf(self, p: ArrayLike) -> Any:
+        return plain(self._mean + self._std * self._standard.ppf(checks.probabilities(p, "p")))
+
+    def stop_loss(self, d: ArrayLike) -> Any:
+        return plain(self._std * np.maximum(self._standard.stop_loss(self._score(d, "d")), 0))
+
+    def __repr__(self) -> str:
+        return display.line(self._name, {"mean": self._mean, "std": self._std})
+
+
+def normal(total: Portfolio | Distribution) -> MomentApproximation:
+    """The normal law with the mean and variance of a portfolio's total, or of a distribution.
+
+    Examples
+    --------
+    >>> book = Portfolio(q=0.01, amount=1, count=1000)
+    >>> [round(f(book).ppf(0.995), 2) for f in (normal, normal_power, translated_gamma)]
+    [18.1, 19.02, 19.02]
+    """
+    return MomentApproximation("Normal approximation", *_moments(total), _NormalPower(0.0))
+
+
+def normal_power(total: Portfolio | Distribution) -> MomentApproximation:
+    """The normal power approximation, whose quantiles allow for a positive skewness."""
+    name = "Normal power approximation"
+    return MomentApproximation(name, *_moments(total), _NormalPower(_skew(total, name, 0.0)))
+
+
+def translated_gamma(total: Portfolio | Distribution) -> MomentApproximation:
+    """The shifted gamma law with the same mean, variance and (positive) skewness."""
+    name = "Translated gamma approximation"
+    return MomentApproximation(name, *_moments(total), _Gamma(4 / _skew(total, name, 1e-5) ** 2))
+
+
+def _moments(total: Portfolio | Distribution) -> tuple[float, float]:
+    if not isinstance(total, Portfolio | Distribution):
+        raise InputError(f"Expected a Portfolio or a Distribution, not {type(total).__name__}.")
+    if not total.var() > 0:
+        raise InputError("The total has no positive variance, so no continuous law matches it.")
+    return total.mean(), total.std()
+
+
+def _skew(total: Portfolio | Distribution, name: str, least: float) -> float:
+    skew = total.skew()
+    if not skew >= least - 1e-12:
+        raise InputError(
+            f"The {name.lower()} needs a skewness of at least {least:g}, but it is {skew:.4g}."
+        )
+    return max(skew, least)

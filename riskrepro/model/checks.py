@@ -1,0 +1,126 @@
+"""Arguments turned into numbers, or refused with the entry that is at fault."""
+
+from __future__ import annotations
+
+import math
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from riskrepro.errors import InputError
+from riskrepro.kernels.arrays import Floats, Mask
+
+# How far from 1 the sum of a probability mass function may be, as by rounding in its source.
+MASS_TOLERANCE = 1e-9
+_PACKAGE = str(Path(__file__).parents[1])
+
+
+def warn(warning: Warning) -> None:
+    """Issue a warning against the nearest caller outside riskrepro."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(warning, stacklevel=level)
+
+
+def floats(values: Any, name: str) -> Floats:
+    """A new array of floats."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind in "biufO" and not np.ma.is_masked(values):
+            return array.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    shown = " ".join(repr(values).split())
+    shown = shown if len(shown) <= 60 else shown[:57] + "..."
+    raise InputError(f"{name} must be a real number or an array of them, not {shown}.")
+
+
+def refuse(values: Floats, bad: Mask, name: str, rule: str) -> None:
+    """Raise, naming the first bad entry, if there is one."""
+    if not bad.any():
+        return
+    index = np.unravel_index(int(bad.argmax()), bad.shape)
+    where = f"[{', '.join(map(str, index))}]" if index else ""
+    others = int(bad.sum()) - 1
+    more = (
+        f" {others:,} more {'entry is' if others == 1 else 'entries are'} wrong." if others else ""
+    )
+    raise InputError(f"{name}{where} is {values[index]:.15g}, but {rule}.{more}")
+
+
+def within(values: Any, name: str, low: float, high: float, rule: str) -> Floats:
+    array = floats(values, name)
+    if array.size and not (array.min() >= low and array.max() <= high):
+        refuse(array, ~((array >= low) & (array <= high)), name, rule)
+    return array
+
+
+def probabilities(values: Any, name: str) -> Floats:
+    return within(values, name, 0, 1, "a probability must lie between 0 and 1")
+
+
+def amounts(values: Any, name: str) -> Floats:
+    return within(values, name, 0, 1e100, "an amount must be finite and at least 0")
+
+
+def totals(values: Any, name: str) -> Floats:
+    return within(values, name, -math.inf, math.inf, "it must be a number")
+
+
+def whole_numbers(values: Any, name: str) -> Floats:
+    rule = "a number of policies must be a whole number from 0 to 10^15"
+    array = within(values, name, 0, 1e15, rule)
+    refuse(array, array != np.floor(array), name, rule)
+    return array
+
+
+def single(array: Floats, name: str) -> float:
+    if array.ndim:
+        raise InputError(f"{name} must be a single number, not an array.")
+    return float(array)
+
+
+def positive(value: Any, name: str) -> float:
+    return single(within(value, name, 1e-100, 1e100, "it must be finite and above 0"), name)
+
+
+def whole(value: Any, name: str, low: int, high: float) -> int:
+    rule = f"it must be a whole number from {low} to {high:,.0f}"
+    array = within(value, name, low, high, rule)
+    refuse(array, array != np.floor(array), name, rule)
+    return int(single(array, name))
+
+
+def choice(value: Any, name: str, options: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}.")
+    return value
+
+
+def mass_function(values: Any, name: str) -> Floats:
+    """Probabilities of 0, 1, 2, ... that sum to 1."""
+    masses = within(values, name, 0, 1 + MASS_TOLERANCE, "a probability must lie between 0 and 1")
+    if masses.ndim != 1 or not masses.size:
+        raise InputError(
+            f"{name} must be a list of probabilities: that of 0, that of 1, and so on."
+        )
+    total = float(masses.sum())
+    if abs(total - 1) > MASS_TOLERANCE:
+        raise InputError(
+            f"{name} sums to {total:.12g}, not 1. Add the missing outcomes, or divide by the sum."
+        )
+    return masses / total
+
+
+def generator(seed: Any) -> np.random.Generator:
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"seed must be a whole number from 0 up or a NumPy Generator, not {seed!r}."
+        ) from None

@@ -1,0 +1,171 @@
+"""The law of the number of claims, from what the user gave."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from riskrepro.errors import InputError
+from riskrepro.kernels.arrays import Floats
+from riskrepro.kernels.families import Binomial, Family, NegativeBinomial, Poisson, rarity
+from riskrepro.kernels.positive_counts import Tabulated
+from riskrepro.kernels.window import Window
+from riskrepro.model import checks
+
+__all__ = [
+    "Binomial",
+    "Count",
+    "NegativeBinomial",
+    "Poisson",
+    "as_count",
+    "zero_modified",
+    "zero_truncated",
+]
+
+_LONGEST = 2**22
+# The logarithmic law is the zero-truncated negative binomial of size 0. At this size the two
+# differ by about 1e-20, relatively.
+_NO_SIZE = 2.0**-70
+
+
+@dataclass(frozen=True)
+class Count:
+    """No claim with chance `zero`; with chance `positive`, `base` given that it is not 0.
+
+    `truncated` tells a `zero` that is 0 from one that underflowed.
+    """
+
+    zero: float
+    positive: float
+    base: Family | Tabulated
+    truncated: bool = False
+
+    def masses(self) -> Floats:
+        """P(N = 0), P(N = 1), ... for as long as a float can hold them."""
+        base = self.base
+        if not isinstance(base, Tabulated):
+            from scipy import stats
+
+            match base:
+                case Poisson():
+                    law = stats.poisson(base.rate)
+                case Binomial():
+                    law = stats.binom(base.trials, base.q)
+                case NegativeBinomial(size=size) if size == _NO_SIZE:
+                    law = stats.logser(base.odds / (1 + base.odds))
+                case NegativeBinomial():
+                    law = stats.nbinom(base.size, 1 / (1 + base.odds))
+            base = _tabulated(_listed(law, "The count")).base
+            assert isinstance(base, Tabulated)
+        return np.concatenate(([self.zero], np.zeros(base.start - 1), self.positive * base.masses))
+
+
+def zero_modified(count: Any, p0: float) -> Count:
+    """The claim count with P(N = 0) = `p0`, and otherwise in proportion to `count`.
+
+    Examples
+    --------
+    >>> import riskrepro as rr
+    >>> from scipy import stats
+    >>> rr.compound(rr.zero_modified(stats.poisson(3), 0.4), [0, 1]).pmf(0)
+    0.4
+    """
+    zero = checks.single(checks.probabilities(p0, "p0"), "p0")
+    law = as_count(count)
+    if not law.positive and zero < 1:
+        raise InputError("This count is always 0, so there is nothing to put in its place.")
+    return Count(zero, 1 - zero, law.base, truncated=not zero)
+
+
+def zero_truncated(count: Any) -> Count:
+    """The claim count `count`, given that there is at least one claim."""
+    return zero_modified(count, 0)
+
+
+def as_count(count: Any, name: str = "count") -> Count:
+    """From a frozen discrete SciPy law, or an array of P(N = 0), P(N = 1), ..."""
+    if isinstance(count, Count):
+        return count
+    if isinstance(count, Binomial) and count.q == 1 and count.trials:
+        return Count(0.0, 1.0, Tabulated(count.trials, np.ones(1)))
+    if isinstance(count, Family):
+        lift = rarity(count)
+        return Count(math.exp(-lift), -math.expm1(-lift), count)
+    if hasattr(count, "support"):
+        return _from_scipy(count, name)
+    return _tabulated(checks.mass_function(count, name))
+
+
+def _tabulated(masses: Floats) -> Count:
+    positive = float(masses[1:].sum())
+    if not positive:
+        return Count(1.0, 0.0, Tabulated(1, np.ones(1)))
+    rest = Window(1, masses[1:] / positive).trimmed(0.0)
+    return Count(float(masses[0]), positive, Tabulated(rest.start, rest.masses))
+
+
+def _from_scipy(law: Any, name: str) -> Count:
+    family = getattr(law, "dist", None)
+    if not hasattr(law if family is None else family, "pmf"):
+        raise InputError(f"{name} must be a discrete law, such as scipy.stats.poisson(3).")
+    if family is None or not type(family).__module__.startswith("scipy."):
+        return _tabulated(_listed(law, name))
+    names = [*(family.shapes or "").replace(",", " ").split(), "loc"]
+    given = {"loc": 0, **dict(zip(names, law.args, strict=False)), **law.kwds}
+    if family.name in ("poisson", "binom", "nbinom", "geom", "logser"):
+        values = {
+            key: checks.single(checks.floats(value, key), f"The {key} of {name}")
+            for key, value in given.items()
+        }
+        if (count := _recognised(family.name, values)) is not None:
+            return count
+    return _tabulated(_listed(law, name))
+
+
+def _recognised(family: str, given: dict[str, float]) -> Count | None:
+    """The count in Panjer's terms, if it has valid parameters and such a form."""
+    n, p, mu = (given.get(key, math.nan) for key in ("n", "p", "mu"))
+    match family, given["loc"]:
+        case "poisson", 0 if 0 <= mu < math.inf:
+            return as_count(Poisson(mu))
+        case "binom", 0 if n >= 0 and n.is_integer() and 0 <= p <= 1:
+            return as_count(Binomial(int(n), p))
+        case "nbinom", 0 if 0 < n < math.inf and 0 < p <= 1:
+            return as_count(NegativeBinomial(n, (1 - p) / p))
+        case "geom", -1 if 0 < p <= 1:
+            return as_count(NegativeBinomial(1, (1 - p) / p))
+        case "geom", 0 if 0 < p < 1:
+            return Count(0.0, 1.0, NegativeBinomial(1, (1 - p) / p), truncated=True)
+        case "logser", 0 if 0 < p < 1:
+            return Count(0.0, 1.0, NegativeBinomial(_NO_SIZE, p / (1 - p)), truncated=True)
+    return None
+
+
+def _listed(law: Any, name: str) -> Floats:
+    """The masses of any discrete SciPy law, until they end or underflow."""
+    try:
+        with np.errstate(all="ignore"):
+            low, high = (float(end) for end in law.support())
+    except TypeError:
+        raise InputError(f"{name} must be one law with its parameters, as in poisson(3).") from None
+    if math.isnan(low):
+        given = [*map(repr, law.args), *(f"{key}={value!r}" for key, value in law.kwds.items())]
+        raise InputError(f"{name} has invalid parameters: {law.dist.name}({', '.join(given)}).")
+    if low < 0 or not low.is_integer():
+        raise InputError(f"{name} starts at {low:g}, but a number of claims is 0, 1, 2, ...")
+    size = 256
+    while size <= _LONGEST:
+        with np.errstate(all="ignore"):
+            masses = np.asarray(law.pmf(np.arange(min(size, high + 1))), dtype=float)
+        if size > high or (masses[-size // 4 :].max() < 1e-300 and masses.sum() > 0.5):
+            # SciPy's masses of a large count are off by some 1e-16 times its mean.
+            total = masses.sum()
+            return checks.mass_function(masses / total if abs(total - 1) < 1e-7 else masses, name)
+        size *= 4
+    raise InputError(
+        f"{name} still has mass beyond {_LONGEST:,} claims. Give an array of probabilities, "
+        "with the largest number of claims that you allow for as its last entry."
+    )

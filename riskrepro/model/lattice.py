@@ -1,0 +1,105 @@
+"""Between money and the lattice of whole multiples of a unit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+
+import numpy as np
+
+from riskrepro.errors import InputError
+from riskrepro.kernels.arrays import Floats, Ints
+from riskrepro.kernels.window import MAX_POINTS, TooManyPointsError
+
+ROUNDINGS = ("split", "down", "up")
+_FINEST = 2.0**-44  # of the largest value: a finer step cannot be told from rounding error
+
+
+def steps(money: Floats, unit: float) -> Floats:
+    """`money` in units. What is within rounding error of a lattice point is that point."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        ratio = np.asarray(money / unit if unit != 1 else money)
+        nearest = np.rint(ratio)
+        if np.array_equal(ratio, nearest):
+            return ratio
+        size = np.abs(nearest)
+        allowed = np.clip(1e-12 * size, 1e-12, 1e-7) + 1e-15 * size
+        return np.where(np.abs(ratio - nearest) <= allowed, nearest, ratio)
+
+
+def money(index: Floats | Ints, unit: float) -> Floats:
+    """Lattice points in money. Three steps of 0.1 are 0.3, not 0.30000000000000004."""
+    decimal = Fraction(repr(unit))
+    if 1 < decimal.denominator <= 10**9 and decimal.numerator <= 10**6:
+        return index * float(decimal.numerator) / decimal.denominator
+    return index * float(unit)
+
+
+def place(values: Floats, unit: float, rounding: str) -> tuple[Ints, Floats | None, bool]:
+    """Each value's lattice point, its chance of the next one up, and whether any value moved."""
+    position = steps(values, unit)
+    if (largest := float(position.max(initial=0))) > 2.0**52:
+        raise InputError(
+            f"An amount of {values.max():g} is {largest:.3g} times the unit {unit:g}. "
+            "Give a larger unit, or none."
+        )
+    below = position.astype(np.int64)
+    if np.array_equal(below, position):
+        return below, None, False
+    if rounding == "split":
+        return below, position - below, True
+    return below + (position > below) if rounding == "up" else below, None, True
+
+
+def common_step(values: Floats) -> float | None:
+    """The largest step of which all values are whole multiples, if there is one worth the name."""
+    largest = float(values.max(initial=0))
+    if not largest:
+        return 1.0
+    sample = np.append(values[:: len(values) // 24 + 1], largest)
+    for decimal in (True, False):
+        base = 1.0 if decimal else largest
+        step, pending = Fraction(0), sample
+        while len(pending):
+            before = step
+            for value in (pending[:32] / base).tolist():
+                near = Fraction(value).limit_denominator(10**6) if not decimal else _decimal(value)
+                step = _gcd(step, near)
+            unit = float(step * Fraction(base))
+            if step == before or unit < _FINEST * largest:
+                break
+            position = steps(values, unit)
+            pending = values[position != np.rint(position)]
+        else:
+            return unit
+    return None
+
+
+def _decimal(value: float) -> Fraction:
+    return Fraction(int(value)) if value.is_integer() else Fraction(f"{value:.13g}")
+
+
+def _gcd(a: Fraction, b: Fraction) -> Fraction:
+    return Fraction(math.gcd(a.numerator, b.numerator), math.lcm(a.denominator, b.denominator))
+
+
+def round_unit(least: float) -> float:
+    """The first of 1, 2, 5, 10, 20, ... (or 0.5, 0.2, ...) that is no less than `least`."""
+    power = math.floor(math.log10(least))
+    return next(u for digit in (1, 2, 5, 10, 20) if (u := float(f"{digit}e{power}")) >= least)
+
+
+@contextmanager
+def room(unit: float, advice: str) -> Iterator[None]:
+    """Refuse too large a lattice in the user's terms. `advice` has {} for a unit that would do."""
+    try:
+        yield
+    except TooManyPointsError as error:
+        points = min(error.points, 1e100)
+        enough = round_unit(unit * points / MAX_POINTS * 4)
+        raise InputError(
+            f"With a unit of {unit:g} the result needs {points:.3g} lattice points, and the "
+            f"limit is {MAX_POINTS:,}. {advice.format(f'{enough:.15g}')}"
+        ) from None

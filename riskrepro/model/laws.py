@@ -1,0 +1,137 @@
+"""What a `Distribution` holds, and the operations that make one law from others."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from riskrepro.errors import AccuracyWarning, InputError
+from riskrepro.kernels import individual
+from riskrepro.kernels.arrays import Floats
+from riskrepro.kernels.convolution import convolve
+from riskrepro.kernels.groups import Group
+from riskrepro.kernels.window import MAX_POINTS, Window
+from riskrepro.model import checks, lattice
+from riskrepro.model.cover import Cover
+
+DEFAULT_TAIL = 1e-30
+DEEPEST_TAIL = 1e-250
+
+
+@dataclass(frozen=True)
+class Law:
+    """`masses[i]` lies at `(start + i) * unit`; the possible totals run from `low` to `high` units.
+
+    `slack` bounds the probability that was cut off or is in doubt, beyond the depth `tail`.
+    """
+
+    start: int
+    masses: Floats
+    unit: float
+    low: float
+    high: float
+    tail: float = 0.0
+    slack: float = 0.0
+    signed: bool = False
+
+    @property
+    def window(self) -> Window:
+        return Window(self.start, self.masses)
+
+
+def tabulated(masses: Floats, unit: float) -> Law:
+    """The law with just these masses at 0, 1, 2, ... units."""
+    window = Window(0, masses).trimmed(0.0)
+    high = window.start + len(window.masses) - 1
+    return Law(window.start, window.masses, checks.positive(unit, "unit"), window.start, high)
+
+
+def computed(
+    window: Window, unit: float, support: tuple[float, float], tail: float, reached: float
+) -> Law:
+    """A kernel's result, which was to hold down to `tail` and does down to `reached`."""
+    if reached > tail:
+        checks.warn(
+            AccuracyWarning(
+                f"This result has nine digits only for tail probabilities down to {reached:g}, "
+                f"not {tail:g}; its `tail` says so. A coarser unit or a limit on the largest "
+                "claims reaches further."
+            )
+        )
+    whole = window.errors is None and len(window.masses) > support[1] - support[0]
+    slack = reached * 5e-10 if reached > tail else 0.0 if whole else tail * 1e-12
+    kept = Window(window.start, window.masses).trimmed(0.0)
+    return Law(kept.start, kept.masses, unit, *support, reached, slack)
+
+
+def covered(law: Law, cover: Cover, retained: bool = False) -> Law:
+    """The law of what `cover` pays, or of what it leaves, on a lattice that holds it exactly."""
+    edges = np.array([cover.deductible, cover.deductible + cover.limit])
+    position = lattice.steps(edges, law.unit)
+    end = law.start + len(law.masses)
+    # An edge beyond the masses moves none of them, so it need not lie on the lattice.
+    terms = np.array([cover.deductible, cover.limit])
+    step = lattice.common_step(np.append(terms[position < end], law.unit))
+    if step is None or (fine := round(law.unit / step)) * len(law.masses) > MAX_POINTS:
+        raise InputError(
+            f"A cover from {edges[0]:.15g} to {edges[1]:.15g} does not fit the lattice of step "
+            f"{law.unit:.15g}. Choose multiples of that step, or of a simple fraction of it."
+        )
+    first, width = lattice.steps(terms, step).tolist()
+
+    def image(index: Floats) -> Floats:
+        x = index * fine
+        if not retained:
+            return np.clip(x - first, 0, width) if cover.share else np.zeros(len(x))
+        return np.minimum(x, first) + (np.maximum(x - first - width, 0) if width < math.inf else 0)
+
+    targets = image(law.start + np.arange(len(law.masses), dtype=float)).astype(np.int64)
+    masses = np.bincount(targets - targets[0], law.masses).astype(float, copy=False)
+    low, high = image(np.array([law.low, law.high], dtype=float)).tolist()
+    unit = float(f"{step * cover.share:.15g}") if 0 < cover.share < 1 else step
+    return replace(law, start=int(targets[0]), masses=masses, unit=unit, low=low, high=high)
+
+
+def added(a: Law, b: Law) -> Law:
+    """The law of the sum of independent totals."""
+    step = a.unit if a.unit == b.unit else lattice.common_step(np.array([a.unit, b.unit]))
+    fine = [round(law.unit / step) for law in (a, b)] if step else [MAX_POINTS] * 2
+    if (
+        not step
+        or max(fine) > 10**6
+        or fine[0] * len(a.masses) + fine[1] * len(b.masses) > MAX_POINTS
+    ):
+        raise InputError(
+            f"The lattices of step {a.unit:.15g} and {b.unit:.15g} do not fit: no lattice of up to "
+            f"{MAX_POINTS:,} points holds the sum. Compute both with the same, coarser unit."
+        )
+    left, right = a.window.stretched(fine[0]), b.window.stretched(fine[1])
+    low, high = a.low * fine[0] + b.low * fine[1], a.high * fine[0] + b.high * fine[1]
+    tail, slack, signed = max(a.tail, b.tail), a.slack + b.slack, a.signed or b.signed
+    if signed or len(left.masses) * len(right.masses) <= 10**10:
+        masses = convolve(left.masses, right.masses)
+        return Law(left.start + right.start, masses, step, low, high, tail, slack, signed)
+    tail = tail or DEFAULT_TAIL
+    one = np.ones(1)
+    groups = [Group(one, one, np.array([1]), w.masses[None]) for w in (left, right)]
+    with lattice.room(step, "Compute both with a unit of {} or more."):
+        window, reached = individual.total(groups, tail)
+    law = computed(window.shifted(left.start + right.start - 2), step, (low, high), tail, reached)
+    return replace(law, slack=law.slack + slack)
+
+
+def checked_tail(tail: float) -> float:
+    """The depth to aim for."""
+    rule = "it must be a probability above 0 and below 1"
+    asked = checks.single(checks.within(tail, "tail", 5e-324, 1 - 1e-16, rule), "tail")
+    if asked < DEEPEST_TAIL:
+        checks.warn(
+            AccuracyWarning(
+                f"Floating-point numbers hold nine digits only down to a tail of {DEEPEST_TAIL:g}, "
+                f"so that is used in place of {asked:g}."
+            )
+        )
+    # A shallower tail would save nothing, and would spoil the moments.
+    return min(max(asked, DEEPEST_TAIL), 1e-6)

@@ -1,0 +1,170 @@
+"""The two kinds of rows in a portfolio, and how each goes onto a lattice for the kernels."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from riskrepro.kernels.arrays import Floats, Ints, run_starts
+from riskrepro.kernels.groups import CERTAIN, Group
+from riskrepro.kernels.window import require_room
+from riskrepro.model import lattice
+
+_MANY = 64  # rows with one law that make a group of their own
+
+
+@dataclass(frozen=True)
+class Claims:
+    """Outcomes on a lattice: law `law[i]` has the mass `mass[i]` at `index[i]` units."""
+
+    law: Ints
+    index: Ints
+    mass: Floats
+
+
+@dataclass(frozen=True)
+class FixedRows:
+    """Row i is `count[i]` policies that claim the money `values[i]` with chance `q[i]`."""
+
+    q: Floats
+    count: Floats
+    values: Floats
+    rounding: str
+
+    @property
+    def law(self) -> Ints:
+        return np.arange(len(self.q))
+
+    def expected(self) -> tuple[Floats, Floats]:
+        """For each of `values`, how many policies could claim it and how many are expected to."""
+        return self.count, self.count * self.q
+
+    def claims(self, unit: float) -> Claims:
+        index, share, _ = lattice.place(self.values, unit, self.rounding)
+        return _outcomes(self.law, index, np.ones(len(index)), share)
+
+    def groups(self, unit: float) -> tuple[list[Group], bool]:
+        """The rows that can claim anything, and whether any amount had to be rounded."""
+        shift, share, rounded = lattice.place(self.values, unit, self.rounding)
+        q = self.q
+        if share is not None and shift.min() == 0:
+            # An amount below one unit is a rarer claim of one unit.
+            small = shift == 0
+            q, shift, share = (
+                np.where(small, q * share, q),
+                shift + small,
+                np.where(small, 0, share),
+            )
+        if len(q) and min(q.min(), shift.min(), _least(self.count)) > 0:
+            order = _ascending(shift)
+        else:
+            live = np.flatnonzero((q > 0) & (shift > 0) & (self.count > 0))
+            order = live[_ascending(shift[live])]
+        if not len(order):
+            return [], rounded
+        shapes = CERTAIN
+        if share is not None:
+            shapes = np.empty((2, len(order))).T
+            np.subtract(1, np.take(share, order, out=shapes[:, 1]), out=shapes[:, 0])
+            if len(order) == 1 and not shapes[0, 1]:
+                shapes = CERTAIN
+        return [Group(q[order], _take(self.count, order), shift[order], shapes)], rounded
+
+
+@dataclass(frozen=True)
+class SeverityRows:
+    """Row i claims by the law `law[i]`. Law `owner[j]` has the mass `mass[j]` at `values[j]`."""
+
+    q: Floats
+    count: Floats
+    values: Floats
+    rounding: str
+    law: Ints
+    owner: Ints
+    mass: Floats
+
+    def expected(self) -> tuple[Floats, Floats]:
+        laws = int(self.owner[-1]) + 1
+        policies = np.bincount(self.law, self.count, laws)[self.owner]
+        return policies, np.bincount(self.law, self.count * self.q, laws)[self.owner] * self.mass
+
+    def claims(self, unit: float) -> Claims:
+        index, share, _ = lattice.place(self.values, unit, self.rounding)
+        return _outcomes(self.owner, index, self.mass, share)
+
+    def groups(self, unit: float) -> tuple[list[Group], bool]:
+        rounded = lattice.place(self.values, unit, self.rounding)[2]
+        claims = self.claims(unit)
+        paid = claims.index > 0
+        positive = np.bincount(claims.law, claims.mass * paid)
+        nothing = np.bincount(claims.law, claims.mass * ~paid)
+        q = self.q * np.where(nothing > 0, np.minimum(positive, 1), 1)[self.law]
+        # A claim of 0 is no claim. But 1 - q cannot hold a tiny chance of nothing, so for a
+        # near-certain claim that chance stays in the law.
+        near_certain = (q > 0.999) & (nothing[self.law] > 0)
+        live = (q > 0) & (self.count > 0)
+        proper = Claims(claims.law[paid], claims.index[paid], claims.mass[paid])
+        return [
+            *self._by_width(proper, q, np.flatnonzero(live & ~near_certain)),
+            *self._by_width(claims, self.q, np.flatnonzero(live & near_certain)),
+        ], rounded
+
+    def _by_width(self, claims: Claims, q: Floats, rows: Ints) -> list[Group]:
+        """A group for each law that is long or much used, and for the rest one for each width."""
+        if not len(rows):
+            return []
+        laws = int(self.owner[-1]) + 1
+        low, high = np.full(laws, 2**62), np.zeros(laws, dtype=np.int64)
+        np.minimum.at(low, claims.law, claims.index)
+        np.maximum.at(high, claims.law, claims.index)
+        uses = np.bincount(self.law[rows], minlength=laws)
+        width = np.where(uses > 0, high - low + 1, 0)
+        require_room(int(width.max()))
+        ends = np.cumsum(width)
+        used = uses[claims.law] > 0
+        cells = ((ends - width - low)[claims.law] + claims.index)[used]
+        flat = np.bincount(cells, claims.mass[used], int(ends[-1])).astype(float, copy=False)
+        own = (width > 1) & ((uses >= _MANY) | (width > _MANY))
+        key = np.where(own, -1 - np.arange(laws), width)[self.law[rows]]
+        order = np.lexsort((low[self.law[rows]], key))
+        groups = []
+        for part in np.split(rows[order], run_starts(key[order])[1:]):
+            law = self.law[part]
+            size = int(width[law[0]])
+            distinct = law[:1] if size == 1 or np.all(law == law[0]) else law
+            shapes = flat[(ends - width)[distinct, None] + np.arange(size)]
+            shapes /= shapes.sum(axis=1, keepdims=True)
+            groups.append(Group(q[part], self.count[part], low[law], shapes))
+        return groups
+
+
+Rows = FixedRows | SeverityRows
+
+
+def _outcomes(law: Ints, index: Ints, mass: Floats, share: Floats | None) -> Claims:
+    if share is None:
+        return Claims(law, index, mass)
+    split = share > 0
+    return Claims(
+        np.concatenate((law, law[split])),
+        np.concatenate((index, index[split] + 1)),
+        np.concatenate((mass * (1 - share), (mass * share)[split])),
+    )
+
+
+def _ascending(shift: Ints) -> Ints:
+    """The order that sorts `shift`. NumPy sorts short integers by radix, several times faster."""
+    top = int(shift.max(initial=0))
+    small: Any = shift.astype(np.min_scalar_type(top)) if top < 2**16 else shift
+    return np.argsort(small, kind="stable" if top < 2**16 else None)
+
+
+def _least(values: Floats) -> float:
+    return float(values[0] if values.strides == (0,) else values.min())
+
+
+def _take(values: Floats, order: Ints) -> Floats:
+    """`values[order]`, without spelling out one number that stands for all."""
+    return values[: len(order)] if values.strides == (0,) else values[order]

@@ -1,0 +1,118 @@
+"""Plots of distributions and of their errors. Each draws on `ax`, or on new axes, and returns them.
+
+A curve of many points is thinned to the highest and lowest value in each of 2,000 stretches, so
+that it draws at once and no spike is lost.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from riskrepro.errors import InputError
+from riskrepro.kernels.arrays import Floats
+from riskrepro.model.distribution import Distribution
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["PALETTE", "errors", "mass", "tail", "use_style"]
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
+_DASHES = ("-", "--", "-.", ":")
+_STRETCHES = 2000
+
+
+def use_style() -> None:
+    """Give all later Matplotlib figures the look of riskrepro's notebooks."""
+    import matplotlib
+    from cycler import cycler
+
+    matplotlib.rcParams.update(
+        {
+            "axes.prop_cycle": cycler(color=PALETTE),
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.grid": True,
+            "axes.axisbelow": True,
+            "grid.color": "#e6e6e6",
+            "legend.frameon": False,
+            "figure.figsize": (7.0, 4.2),
+            "figure.constrained_layout.use": True,
+        }
+    )
+
+
+def mass(S: Distribution, ax: Axes | None = None, label: str | None = None) -> Axes:
+    """The probability of each total, over the range in which it can be seen."""
+    ax, colour = _axes(S, ax, "Probability")
+    size = np.abs(S.masses)
+    share = np.cumsum(size) / size.sum()
+    seen = slice(int(np.searchsorted(share, 1e-5)), int(np.searchsorted(share, 1 - 1e-5)) + 1)
+    x, y = S.points[seen], S.masses[seen]
+    if len(x) <= 120:
+        ax.vlines(x, 0, y, color=colour, linewidth=1)
+        ax.plot(x[y != 0], y[y != 0], "o", color=colour, markersize=3.5, label=label)
+    else:
+        ax.plot(*_thinned(x, y), color=colour, linewidth=1.2, label=label)
+    return _finished(ax, label)
+
+
+def tail(S: Distribution, ax: Axes | None = None, label: str | None = None) -> Axes:
+    """P(S > x) on a logarithmic scale, as far down as the distribution holds."""
+    ax, colour = _axes(S, ax, "Probability of exceeding")
+    x = S.points
+    y = S.sf(x)
+    seen = (y > 0) & (y >= S.tail) & (y < 1 - 1e-4) | (np.arange(len(x)) == np.argmax(y < 1 - 1e-4))
+    seen &= y > 0
+    ax.plot(*_thinned(x[seen], y[seen]), color=colour, drawstyle="steps-post", label=label)
+    if seen.any():
+        ax.set_yscale("log")
+    return _finished(ax, label)
+
+
+def errors(exact: Distribution, approximations: Mapping[str, Any], ax: Axes | None = None) -> Axes:
+    """Each approximation's distribution function less the exact one, under its label."""
+    if not isinstance(approximations, Mapping):
+        raise InputError('Give the approximations by label, as in {"Poisson": collective(book)}.')
+    ax, _ = _axes(exact, ax, "Approximate less exact P(S ≤ x)")
+    x = exact.points
+    truth = exact.cdf(x)
+    seen = slice(int(np.argmax(truth > 1e-6)), int(np.argmax(truth > 1 - 1e-6)) + 1)
+    ax.axhline(0, color="#999999", linewidth=0.8)
+    for i, (label, law) in enumerate(approximations.items()):
+        curve = _thinned(x[seen], law.cdf(x[seen]) - truth[seen])
+        ax.plot(*curve, color=PALETTE[i % 7], linestyle=_DASHES[i % 4], label=label)
+    return _finished(ax, next(iter(approximations), None))
+
+
+def _axes(law: Distribution, ax: Axes | None, quantity: str) -> tuple[Axes, str]:
+    """Labelled axes, and the colour for the next curve on them."""
+    if not isinstance(law, Distribution):
+        raise InputError(f"Expected a Distribution, such as exact(book), not {type(law).__name__}.")
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    ax.set(xlabel="Total claims", ylabel=quantity)
+    return ax, PALETTE[len(ax.lines) % 7]
+
+
+def _finished(ax: Axes, label: str | None) -> Axes:
+    if label is not None:
+        ax.legend()
+    return ax
+
+
+def _thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    if len(x) <= 4 * _STRETCHES:
+        return x, y
+    size = -(-len(y) // _STRETCHES)
+    table = np.pad(y, (0, -len(y) % size), mode="edge").reshape(-1, size)
+    first = size * np.arange(len(table))
+    keep = np.concatenate((first + table.argmin(axis=1), first + table.argmax(axis=1), [0, len(y)]))
+    keep = np.unique(np.minimum(keep, len(y) - 1))
+    return x[keep], y[keep]
