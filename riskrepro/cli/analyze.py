@@ -16,6 +16,7 @@ import typer
 
 from riskrepro.cli.terminal import examples, say
 from riskrepro.errors import InputError
+from riskrepro.files.example import or_example
 from riskrepro.summary.questions import LEVELS, Questions
 
 EXAMPLES = examples(
@@ -157,7 +158,10 @@ def analyze(
                 files["policies"], files.get("rates"), options, lambda done: show("Reading", done)
             )
             show("Computing", None)
-            summary = summarise(rows, questions)
+            try:
+                summary = summarise(rows, questions)
+            except InputError as error:
+                raise InputError(str(error).replace(" unit=", " --unit ")) from None
         if as_json:
             typer.echo(json.dumps(summary.record, indent=2, allow_nan=False))
         else:
@@ -170,14 +174,11 @@ def analyze(
 
 
 def _files(policies: str | None, rates: str | None, example: bool) -> dict[str, str]:
-    from riskrepro.files.example import CENSUS, RATES
-
-    if example:
-        if policies is not None:
-            raise InputError("Give a policy file or --example, not both.")
-        return {"policies": str(CENSUS), "rates": str(RATES) if rates is None else rates}
-    if policies is None:
+    if example and policies is not None:
+        raise InputError("Give a policy file or --example, not both.")
+    if not example and policies is None:
         raise InputError("Name a policy file, or - for standard input, or try --example.")
+    policies, rates = or_example(policies, rates)
     return {"policies": policies} | ({} if rates is None else {"rates": rates})
 
 

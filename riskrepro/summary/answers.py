@@ -127,11 +127,23 @@ def _usual_retentions(mean: float, std: float, most: float) -> list[float]:
 def _comparison(book: Portfolio, questions: Questions) -> list[dict[str, Any]]:
     from riskrepro.analysis import compare
 
-    frame = compare(book, levels=questions.levels).reset_index()
+    table = compare(book, levels=questions.levels)
+
+    def column(start: str) -> list[list[float | None]]:
+        values = table.loc[:, table.columns.str.startswith(start)].to_numpy(dtype=float)
+        return [[x if math.isfinite(x) else None for x in row] for row in values.tolist()]
+
+    columns = map(column, ("distance", "bound", "VaR error", "stop-loss error"))
     return [
         {
-            str(key): None if isinstance(value, float) and not math.isfinite(value) else value
-            for key, value in row.items()
+            "method": method,
+            "distance": distance[0],
+            "bound": bound[0],
+            "var_errors": of_var,
+            "premium_errors": [None if x is None else x / 100 for x in of_premium],
+            "note": note or None,
         }
-        for row in frame.to_dict("records")
+        for method, note, distance, bound, of_var, of_premium in zip(
+            table.index, table["note"], *columns, strict=True
+        )
     ]

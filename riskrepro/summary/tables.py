@@ -42,8 +42,8 @@ class Grid:
 
 
 def every_table(summary: Summary) -> list[Grid]:
-    makers = (reading, moments, levels, retentions, layers, comparison)
-    return [grid for make in makers if (grid := make(summary)).rows]
+    grids = [make(summary) for make in (reading, moments, levels, retentions, layers)]
+    return [grid for grid in (*grids, *comparison(summary)) if grid.rows]
 
 
 def reading(summary: Summary) -> Grid:
@@ -98,15 +98,43 @@ def layers(summary: Summary) -> Grid:
     return _premiums("Layers of the total", "Layer", rows, summary.record)
 
 
-def comparison(summary: Summary) -> Grid:
-    return Grid("Approximations", (), [], "")
+def comparison(summary: Summary) -> list[Grid]:
+    record = summary.record
+    methods = record["comparison"] or []
+    applied = [row for row in methods if row["distance"] is not None]
+    names = [percent(row["level"]) for row in record["levels"]]
+
+    def written(values: Sequence[float | None], spec: str) -> list[str]:
+        texts = ["-" if value is None else format(value, spec) for value in values]
+        return [text if text.strip("+0.%") else text.lstrip("+") for text in texts]
+
+    distances = [
+        [row["method"], *written([row["distance"], row["bound"]], ".2e")] for row in methods
+    ]
+    of_var = [
+        [row["method"], *written(row["var_errors"], f"+z,.{_places(record)}f")] for row in applied
+    ]
+    of_premium = [[row["method"], *written(row["premium_errors"], "+z.3%")] for row in applied]
+    notes = [f"{row['method']}: {row['note']}" for row in methods if row["note"]]
+    header, align = ["Method", *names], "<" + ">" * len(names)
+    return [
+        Grid(
+            "Approximations: largest error in the distribution function",
+            ["Method", "Error", "Proven bound"],
+            distances,
+            "<>>",
+            notes,
+        ),
+        Grid("Approximations: error in the VaR", header, of_var, align),
+        Grid(
+            "Approximations: error in the stop-loss premium at the VaR", header, of_premium, align
+        ),
+    ]
 
 
 def money(value: float, record: Mapping[str, Any]) -> str:
     """With five digits of the standard deviation, and at least three of the value itself."""
-    scale = record["std"] or record["mean"] or 1
-    places = max(0, 4 - math.floor(math.log10(scale)))
-    places = 2 if places == 1 else places
+    places = _places(record)
     if value and abs(value) < 10.0 ** (2 - places):
         return _significant(value, 3)
     return f"{value:z,.{places}f}"
@@ -118,6 +146,11 @@ def as_given(value: float) -> str:
 
 def percent(level: float) -> str:
     return f"{(100 * Decimal(repr(level))).normalize():f}%"
+
+
+def _places(record: Mapping[str, Any]) -> int:
+    places = max(0, 4 - math.floor(math.log10(record["std"] or record["mean"] or 1e4)))
+    return 2 if places == 1 else places
 
 
 def _significant(value: float, digits: int) -> str:

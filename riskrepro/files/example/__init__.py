@@ -4,3 +4,10 @@ from pathlib import Path
 
 CENSUS = Path(__file__).with_name("census.csv")
 RATES = Path(__file__).with_name("rates.csv")
+
+
+def or_example(policies: str | None, rates: str | None) -> tuple[str, str | None]:
+    """The files given. With no policies, the census, and its own rates unless others are given."""
+    if policies is not None:
+        return policies, rates
+    return str(CENSUS), str(RATES) if rates is None else rates
