@@ -21,7 +21,7 @@ def label(text: str) -> str:
     text = html.escape(text, quote=False)
     text = re.sub(r"(?<=\d)e\+?(-?)0*(\d+)\b", r"·10<sup>\1\2</sup>", text)
     text = re.sub(r"\^(\w+)", r"<sup>\1</sup>", text)
-    text = re.sub(r"(?<=\b\w)(\*?)_([A-Za-z\d]{1,2})\b", r"\1<sub>\2</sub>", text)
+    text = re.sub(r"(?<![A-Za-z])(\w\*?)_([A-Za-z\d]{1,2})(?![A-Za-z\d])", r"\1<sub>\2</sub>", text)
     return re.sub(r"(?<![\w)])-(?=\d)", "−", text)
 
 

@@ -32,7 +32,8 @@ def frame(title: str, values: pd.DataFrame, spec: str, corner: str, folded: bool
     def written(value: Any) -> str:
         if isinstance(value, str | int):
             return str(value)
-        return "–" if math.isnan(value) else format(value, f"z{spec}")
+        # Twelve digits drop the binary noise, so an exact tie falls the same way on every machine.
+        return "–" if math.isnan(value) else format(float(f"{value:.11e}"), f"z{spec}")
 
     rows = [[str(first), *map(written, rest)] for first, *rest in values.itertuples()]
     header = [corner, *map(str, values.columns)]

@@ -113,8 +113,12 @@ def scalar(case: Approximations) -> pd.DataFrame:
 
 
 def around_percentiles(case: Approximations, levels: Sequence[float]) -> pd.DataFrame:
-    """Table 4: the distribution functions just below and at each percentile, given in %."""
-    percentiles = np.asarray(case.exact.ppf(np.divide(levels, 100)))
+    """Table 4: the distribution functions on either side of each level, given in %.
+
+    As in the paper, F is above a level only where it is so to four decimals.
+    """
+    level = np.divide(levels, 100)
+    percentiles = np.asarray(case.exact.ppf(level + np.minimum(0.00005, (1 - level) / 2)))
     points = np.unique([percentiles - case.book.unit, percentiles])
     laws = {"F": case.exact, "F_K": case.hipp, "F*": case.kornya, "F**": case.de_pril}
     labels = [f"{point:.12g}" for point in points]

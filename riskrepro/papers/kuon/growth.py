@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 import riskrepro as rr
 from riskrepro.bounds import berry_esseen
@@ -23,6 +23,8 @@ class Growth:
     """Kolmogorov distance from the exact distribution."""
     gap: pd.DataFrame
     """The percentile premium less the exact one."""
+    normal_gap: pd.DataFrame
+    """What (1.16) makes of `gap`: the gap in standard deviation, times a normal quantile."""
     from_normal: pd.DataFrame
     """Kolmogorov distance from the normal law of the same mean and variance, also for the exact."""
     bound: pd.DataFrame
@@ -50,7 +52,8 @@ def grow(book: rr.Portfolio, largest: int, level: float) -> Growth:
     """Take 1, 3, 10, 30, ... and at last `largest` copies; `level` is the premium's, in %."""
     steps = (first * 10**power for power in range(len(str(largest))) for first in (1, 3))
     sizes = [*(size for size in steps if size < largest), largest]
-    distance, gap, from_normal, bound = {}, {}, {}, {}
+    distance, gap, normal_gap, from_normal, bound = {}, {}, {}, {}, {}
+    quantile = float(ndtri(level / 100))
     for copies in sizes:
         laws = distributions(copies * book)
         from_normal[copies] = {name: berry_esseen.normal_distance(laws[name]) for name in laws}
@@ -59,9 +62,11 @@ def grow(book: rr.Portfolio, largest: int, level: float) -> Growth:
         premium = truth.ppf(level / 100)
         distance[copies] = {name: rr.kolmogorov(truth, law) for name, law in laws.items()}
         gap[copies] = {name: law.ppf(level / 100) - premium for name, law in laws.items()}
+        normal_gap[copies] = {name: quantile * (laws[name].std() - truth.std()) for name in laws}
     limit = pd.Series({name: normal_limit(law.var() / truth.var()) for name, law in laws.items()})
-    tables = (pd.DataFrame(t).T.rename_axis("copies") for t in (distance, gap, from_normal, bound))
-    return Growth(*tables, limit=limit)  # type: ignore[misc]
+    return Growth(
+        _rows(distance), _rows(gap), _rows(normal_gap), _rows(from_normal), _rows(bound), limit
+    )
 
 
 def normal_limit(ratio: float) -> float:
@@ -76,6 +81,10 @@ def slopes(table: pd.DataFrame) -> pd.Series[float]:
     """The power of the number of copies that fits each column best."""
     fitted = np.polyfit(np.log(table.index.to_numpy()), np.log(table.to_numpy()), 1)
     return pd.Series(fitted[0], index=table.columns)
+
+
+def _rows(by_copies: dict[int, dict[str, float]]) -> pd.DataFrame:
+    return pd.DataFrame(by_copies).T.rename_axis("copies")
 
 
 def _bound(book: rr.Portfolio, name: str) -> float:

@@ -51,7 +51,7 @@ def build(
     n = np.arange(int(top + 15 * top**0.5) + 50)
     p = stats.poisson.pmf(n, poisson_mean)
     q = stats.binom.pmf(n, trials, binomial_mean / trials)
-    claim = rr.compound([0, 1], np.divide(weights, sum(weights)))
+    claim = rr.Distribution(np.divide(weights, sum(weights)))
     scale = claim.mean() / shape
 
     @cache
