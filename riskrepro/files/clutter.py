@@ -80,7 +80,7 @@ def _sparse_rows(table: Table) -> tuple[Rows, Rows]:
 def _remarks(table: Table, empty: Rows, lone: Rows) -> Rows:
     """Comment lines, rules, and text under the table that is set apart or reads as a footnote."""
     first = table.columns[0].take(lone).text
-    comments = lone[
+    comments: Rows = lone[
         arrow.to_numbers(pc.match_substring_regex(first, r"^\s*(#\s|//|```|[-=_+|]{3})"), bool)
     ]
     is_sparse = np.zeros(len(table), dtype=bool)

@@ -174,7 +174,7 @@ def no_such_column(table: Table, problem: str, advice: str = "", wanted: str = "
     if nearest := get_close_matches(wanted.lower(), [h.lower() for h in headers], 1):
         meant = next(header for header in headers if header.lower() == nearest[0])
         advice = f"Did you mean {quoted(meant)}?"
-    if len(headers) > 1 and all(map(_is_data, headers[1:])):
+    if len(headers) > 1 and all(map(_is_data, headers[1:])) and re.search(r"\d", headers[0]):
         advice = f"{advice} If that row is data, add a header row above it."
     names = listed(map(quoted, headers), most=30) or "empty"
     return InputError(

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
-from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,12 @@ from riskrepro.errors import AccuracyWarning, InputError, RoundingWarning
 from riskrepro.files.rows import PolicyRows
 from riskrepro.methods.exact import exact
 from riskrepro.model.distribution import Distribution
+from riskrepro.model.laws import DEFAULT_TAIL
 from riskrepro.model.portfolio import Portfolio
 from riskrepro.summary.questions import Questions
 
 FORMAT = 1
+_USUAL_TAIL = 1e-9
 
 
 @dataclass(frozen=True)
@@ -40,29 +42,30 @@ def summarise(rows: PolicyRows, questions: Questions) -> Summary:
     if limit is not None:
         limited = int(rows.count[rows.amount > limit].sum())
         rows = replace(rows, amount=np.minimum(rows.amount, limit))
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", AccuracyWarning)
-        warnings.simplefilter("ignore", RoundingWarning)  # The unit is always reported.
-        book = Portfolio(rows.q, rows.amount, rows.count, unit=questions.unit)
-        total = exact(book)
-        ways = ("down", "up") if book.rounded else ()
-        bracket = tuple(exact(book.with_lattice(book.unit, way)) for way in ways)
-        tail = max(each.tail for each in (total, *bracket))
-        for level in questions.levels:
-            if min(level, 1 - level) < tail:
-                raise InputError(f"The level {level!r} is past the depth of {tail:g} that holds.")
-        comparison = _comparison(book, questions) if questions.compare else None
-
-    def figure(name: str, method: str, *arguments: float) -> dict[str, Any]:
-        """A figure that grows with every amount, and so lies within the bracket."""
-        of: Callable[[Distribution], float] = methodcaller(method, *arguments)
-        ends = [float(of(each)) for each in bracket]
-        return {name: float(of(total)), f"{name}_bracket": ends or None}
-
     facts = _closed_forms(rows)
     retentions = questions.retentions
     if retentions is None:
         retentions = _usual_retentions(facts["mean"], facts["std"], facts["total_amount"])
+    starts = [*retentions, *(attachment for attachment, _ in questions.layers)]
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", AccuracyWarning)
+        warnings.simplefilter("ignore", RoundingWarning)  # The unit is always reported.
+        book = Portfolio(rows.q, rows.amount, rows.count, unit=questions.unit)
+        total, *bracket = _deep_enough(book, questions.levels, starts)
+        comparison = _comparison(book, questions) if questions.compare else None
+    tail = max(each.tail for each in (total, *bracket))
+
+    def figure(name: str, method: str, *arguments: float, past: float = -1) -> dict[str, Any]:
+        """A figure that grows with every amount, and so lies within the bracket.
+
+        It is given as 0 if it rests on totals above `past`, and these are beyond the depth.
+        """
+        value, *ends = (
+            float(getattr(each, method)(*arguments)) if each.sf(past) >= tail else 0.0
+            for each in (total, *bracket)
+        )
+        return {name: value, f"{name}_bracket": ends or None}
+
     record = {
         "generator": "riskrepro",
         "format": FORMAT,
@@ -81,21 +84,51 @@ def summarise(rows: PolicyRows, questions: Questions) -> Summary:
             for p in questions.levels
         ],
         "retentions": [
-            {"retention": d, **figure("premium", "stop_loss", d), **figure("probability", "sf", d)}
+            {
+                "retention": d,
+                **figure("premium", "stop_loss", d, past=d),
+                **figure("probability", "sf", d, past=d),
+            }
             for d in retentions
         ],
         "layers": [
             {
                 "attachment": attachment,
                 "limit": width,
-                **figure("premium", "layer", attachment, width),
-                **figure("probability", "sf", attachment),
+                **figure("premium", "layer", attachment, width, past=attachment),
+                **figure("probability", "sf", attachment, past=attachment),
             }
             for attachment, width in questions.layers
         ],
         "comparison": comparison,
     }
-    return Summary(rows, total, bracket, record)
+    return Summary(rows, total, tuple(bracket), record)
+
+
+def _deep_enough(
+    book: Portfolio, levels: Sequence[float], starts: Sequence[float]
+) -> list[Distribution]:
+    """The total, then any bracket. Depth costs time, so go far out only for a figure out there."""
+    rarest = min(min(level, 1 - level) for level in levels)
+    tail = min(_USUAL_TAIL, rarest / 100)
+    totals = _totals(book, max(tail, DEFAULT_TAIL))
+    if any(np.min(each.sf([*starts, *each.ppf(levels)])) < tail for each in totals):
+        totals = _totals(book, DEFAULT_TAIL)
+    if rarest < (reached := max(each.tail for each in totals)):
+        raise InputError(f"A level must be at least {reached:g} away from 0 and from 1.")
+    return totals
+
+
+def _totals(book: Portfolio, tail: float) -> list[Distribution]:
+    if not book.rounded:
+        return [exact(book, tail=tail)]
+
+    def bracket() -> list[Distribution]:
+        return [exact(book.with_lattice(rounding=way), tail=tail) for way in ("down", "up")]
+
+    with ThreadPoolExecutor(1) as pool:  # Both ends together take about as long as the middle.
+        ends = pool.submit(bracket)
+        return [exact(book, tail=tail), *ends.result()]
 
 
 def _closed_forms(rows: PolicyRows) -> dict[str, Any]:

@@ -158,9 +158,13 @@ def test_the_comparison_has_the_poisson_models_errors(answer, analyze):
     assert "Kornya, order 2: " in out
 
 
-def test_a_retention_past_the_depth_gets_no_digits(analyze):
-    out = analyze("-", "--retention", "900", text="q,amount,count\n0.01,1,1000\n")[1]
-    assert out.split()[-4:] == ["900", "below", "1e-30", "negligible"]
+def test_a_far_retention_gets_its_digits_or_none(answer, analyze):
+    text = "q,amount,count\n0.01,1,1000000\n"
+    far, too_far = answer("-", "--retention", "11k", "--retention", "12k", text=text)["retentions"]
+    assert far["probability"] == pytest.approx(stats.binom.sf(11_000, 10**6, 0.01), rel=1e-9, abs=0)
+    assert (too_far["probability"], too_far["premium"]) == (0, 0)
+    out = analyze("-", "--retention", "12k", text=text)[1]
+    assert out.split()[-4:] == ["12,000", "below", "1e-30", "negligible"]
 
 
 @pytest.mark.parametrize(
@@ -171,6 +175,7 @@ def test_a_retention_past_the_depth_gets_no_digits(analyze):
         (["none.csv"], "Cannot read none.csv"),
         (["-", "--rates", "-"], "not both"),
         (["-", "--level", "99.5"], "Write 99.5% or 0.995"),
+        (["-", "--level", "1e-40"], "at least 1e-30 away"),
         (["-", "--level", "5k"], "0.995 or 99.5%"),
         (["-", "--retention", "2,5m"], "Repeat the option"),
         (["-", "--retention", "120%"], "--retention takes a number"),
