@@ -87,7 +87,8 @@ def run_all(
             for index in itertools.islice(waiting, pool.width - len(running)):
                 running[_submit(runs[index][0], identities[index], batch, timeout, pool)] = index
             # On Windows, Ctrl-C cannot break into a wait that has no time limit.
-            for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
+            wait(running, timeout=0 if pool.lost() else 0.5, return_when=FIRST_COMPLETED)
+            for future in [future for future in running if future.done() or pool.lost()]:
                 index = running.pop(future)
                 results[index] = _store(*runs[index], identities[index], _outcome(future))
                 finished(results[index])
@@ -141,8 +142,8 @@ def _submit(
 
 def _outcome(future: Future[Outcome]) -> Outcome:
     try:
-        return future.result()
-    except CancelledError:
+        return future.result(timeout=0)
+    except (CancelledError, TimeoutError):
         return Outcome(manifest.failure("worker", "the scheduler cancelled it, or went away"))
     except Exception as error:
         return Outcome(manifest.failure("worker", f"{type(error).__name__}: {error}"))

@@ -9,6 +9,7 @@ import contextlib
 import json
 import os
 import pickle
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -145,6 +146,8 @@ def _drive(job: Job, scratch: Path) -> dict[str, Any] | None:
         error: dict[str, Any] | None = json.loads((scratch / "error").read_bytes())
         return error
     last = (scratch / "log").read_text("utf-8", "replace").strip().rpartition("\n")[2]
+    if shutil.disk_usage(scratch).free < 1024**2:
+        last = f"The temporary folder {scratch.parent} is full."
     cause = f"the process that ran it ended with status {driver.returncode}. {last}"
     return manifest.failure("worker", cause.strip())
 

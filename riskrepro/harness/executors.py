@@ -22,6 +22,8 @@ class Pool:
     """How many jobs to hand to the executor at a time."""
     stop: Callable[[str], object]
     remote: bool = False
+    lost: Callable[[], bool] = lambda: False
+    """Whether the jobs that were handed over will never be heard of again."""
 
 
 @contextlib.contextmanager
@@ -58,4 +60,5 @@ def cluster(address: str, jobs: int | None) -> Iterator[Pool]:
                 f"The scheduler at {address} has no worker. Start one with `dask worker {address}`."
             ) from None
         width = jobs or 2 * sum(client.nthreads().values())
-        yield Pool(client.get_executor(pure=False), width, stop, remote=True)
+        executor = client.get_executor(pure=False)
+        yield Pool(executor, width, stop, remote=True, lost=lambda: client.status == "closed")

@@ -1,10 +1,13 @@
 """A Dask cluster on loopback, whose one worker is a process with a folder of its own."""
 
+import contextlib
+import json
 import os
 import signal
 import socket
 import subprocess
 import sys
+import threading
 
 import pytest
 
@@ -22,23 +25,31 @@ from tests.harness.specimens import (
 )
 
 
-@pytest.fixture
-def scheduler():
-    from distributed import LocalCluster
+@contextlib.contextmanager
+def dask(program, folder, *options):
+    loopback = ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0"]
+    command = [sys.executable, "-m", f"distributed.cli.dask_{program}", *loopback, *options]
+    with subprocess.Popen(command, cwd=folder) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
 
-    with LocalCluster(
-        n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0", scheduler_port=0
-    ) as cluster:
-        yield cluster.scheduler_address
+
+@pytest.fixture
+def scheduler(tmp_path):
+    file = tmp_path / "scheduler.json"
+    with dask("scheduler", tmp_path, "--port=0", f"--scheduler-file={file}") as process:
+        until(lambda: file.exists() and file.read_text().endswith("\n}"))
+        process.address = json.loads(file.read_text())["address"]
+        yield process
 
 
 @pytest.fixture
 def cluster(scheduler, tmp_path_factory):
-    options = ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0", "--no-nanny", "--nthreads=2"]
-    command = [sys.executable, "-m", "distributed.cli.dask_worker", scheduler, *options]
-    with subprocess.Popen(command, cwd=tmp_path_factory.mktemp("worker")) as worker:
-        yield scheduler
-        worker.kill()
+    folder = tmp_path_factory.mktemp("worker")
+    with dask("worker", folder, scheduler.address, "--no-nanny", "--nthreads=2"):
+        yield scheduler.address
 
 
 def test_inputs_go_out_and_results_come_back_over_the_connection(cluster, tmp_path):
@@ -70,6 +81,18 @@ def test_ctrl_c_ends_the_kernel_on_the_worker(cluster, tmp_path):
     until(lambda: gone(kernel))
 
 
+def test_a_scheduler_that_dies_fails_the_runs_that_are_left(
+    scheduler, cluster, tmp_path, monkeypatch, capsys
+):
+    path = write_notebook(tmp_path / "n.ipynb", "nap = 0", SLEEPER)
+    monkeypatch.setattr(executors, "PATIENCE", 5)
+    threading.Thread(target=lambda: sleeping_kernel(tmp_path) and scheduler.kill()).start()
+    words = ["--sweep", "nap=600,601,602", "--jobs", 1, "--scheduler", cluster]
+    assert invoke("run", path, "--out", tmp_path / "out", *words) == 1
+    assert "nap=600 failed: the scheduler" in capsys.readouterr().err
+    assert manifest(tmp_path / "out" / "nap=602")["error"]["kind"] == "worker"
+
+
 def test_a_worker_with_other_code_runs_nothing():
     job = execute.Job("batch", "n", "{}", {}, {}, 1, None, code="another hash")
     assert "the worker's riskrepro differs" in execute.perform(job).error["cause"]
@@ -78,7 +101,7 @@ def test_a_worker_with_other_code_runs_nothing():
 def test_a_cluster_that_is_not_there(scheduler, tmp_path, monkeypatch, capsys):
     words = ["run", write_notebook(tmp_path / "n.ipynb", None), "--out", tmp_path, "--scheduler"]
     monkeypatch.setattr(executors, "PATIENCE", 2)
-    assert invoke(*words, scheduler) == 2
+    assert invoke(*words, scheduler.address) == 2
     assert "has no worker" in capsys.readouterr().err
     monkeypatch.setattr(executors, "PATIENCE", 0.2)
     with socket.socket() as deaf:
@@ -86,5 +109,5 @@ def test_a_cluster_that_is_not_there(scheduler, tmp_path, monkeypatch, capsys):
         assert invoke(*words, f"127.0.0.1:{deaf.getsockname()[1]}") == 2
     assert "No Dask scheduler answers" in capsys.readouterr().err
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert invoke(*words, scheduler) == 2
+    assert invoke(*words, scheduler.address) == 2
     assert "pip install distributed" in capsys.readouterr().err
