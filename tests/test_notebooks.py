@@ -11,12 +11,17 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+import matplotlib
 import nbformat
 import pytest
 import yaml
 
+from riskrepro import InputError
+from riskrepro.harness import plan
+from riskrepro.harness.notebook import find
 from riskrepro.harness.recording import OUTPUT_VARIABLE
 from riskrepro.published.paper import load
+from riskrepro.study import Study, show
 
 ROOT = Path(__file__).parents[1]
 VARIATIONS = {
@@ -58,7 +63,7 @@ def papermill(folder, name, parameters):
 
 
 def spoil(folder, path, old, new):
-    shutil.copytree(ROOT / "riskrepro", folder / "riskrepro")
+    shutil.copytree(ROOT / "riskrepro", folder / "riskrepro", ignore=lambda *_: ["__pycache__"])
     file = folder / "riskrepro" / path
     text = file.read_text(encoding="utf-8")
     assert text.count(old) == 1
@@ -74,6 +79,13 @@ def test_the_parameters_cell_the_parameter_file_and_the_papers_inputs_are_the_sa
     assert defaults == yaml.safe_load((ROOT / f"params/{name}.yaml").read_text(encoding="utf-8"))
     assert defaults == load(name).inputs
     assert read(name).metadata.riskrepro.parameters.keys() == defaults.keys()
+
+
+@every_paper
+def test_riskrepro_run_reads_the_variation_as_papermill_does(name):
+    file = ROOT / f"params/{name}_{VARIATIONS[name]}.yaml"
+    (run,) = plan.batch(find(name), [file])
+    assert run.given == yaml.safe_load(file.read_text(encoding="utf-8"))
 
 
 @every_paper
@@ -111,22 +123,17 @@ def test_the_tracked_figures_are_those_of_the_notebook(name):
     assert set(notebook.metadata.riskrepro.figures) <= tracked
 
 
-def test_plain_papermill_writes_the_tracked_tables_again(tmp_path):
-    run = papermill(tmp_path, "sundt", "sundt")
-    assert run.returncode == 0, run.stderr
-    assert "reproduced" in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
-    for table in ("comparison", "checks", "errata", "results"):
-        path = f"outputs/sundt/{table}.csv"
-        assert rows(tmp_path / path) == rows(ROOT / path)
-
-
-def test_one_wrong_printed_digit_turns_the_run_red(tmp_path):
+def test_one_wrong_printed_digit_turns_the_run_red_and_changes_nothing_else(tmp_path):
     spoil(tmp_path, "published/sundt.toml", "0.06543", "0.06544")
     run = papermill(tmp_path, "sundt", "sundt")
     assert run.returncode == 1
     assert "Table 5, row 7, column Poisson: printed 0.06544, computed 0.0654" in run.stderr
-    cells = rows(tmp_path / "outputs/sundt/comparison.csv")
-    assert [cell["printed"] for cell in cells if cell["status"] == "failed"] == ["0.06544"]
+    written, tracked = tmp_path / "outputs/sundt", ROOT / "outputs/sundt"
+    cells = zip(rows(written / "comparison.csv"), rows(tracked / "comparison.csv"), strict=True)
+    changed = [(new["printed"], new["status"]) for new, old in cells if new != old]
+    assert changed == [("0.06544", "failed")]
+    for table in ("checks.csv", "errata.csv", "results.csv"):
+        assert rows(written / table) == rows(tracked / table)
 
 
 def test_one_wrong_formula_turns_the_run_red(tmp_path):
@@ -154,3 +161,67 @@ def test_other_inputs_check_the_theorems_and_never_say_reproduced(name, tmp_path
     assert sorted(os.listdir(folder)) == sorted(
         file.name for file in (ROOT / "outputs" / name).iterdir() if file.suffix in (".csv", ".png")
     )
+
+
+@pytest.fixture
+def run_here(tmp_path, monkeypatch):
+    """Runs a notebook's cells in this process, without drawing, and returns what they show."""
+    shown = []
+    monkeypatch.setenv(OUTPUT_VARIABLE, str(tmp_path))
+    monkeypatch.setattr(show, "display", lambda bundle, **_: shown.append(bundle["text/plain"]))
+    monkeypatch.setattr(Study, "figure", lambda *_: None)
+
+    def run(name, parameters):
+        namespace = {}
+        for cell in read(name).cells:
+            if cell.cell_type == "code":
+                exec(cell.source, namespace)
+            if cell.metadata.get("tags"):
+                namespace |= parameters
+        return shown
+
+    with matplotlib.rc_context():
+        yield run
+
+
+ONE_POLICY = {"q": [0.5], "amounts": [3], "counts": [[1]]}
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters"),
+    [
+        ("kuon", {**ONE_POLICY, "copies": 1, "largest_copies": 1}),
+        ("kuon", {"levels": [0.001, 50, 99.9999], "exponent": 0.1, "largest_copies": 7}),
+        ("sundt", {**ONE_POLICY, "totals": [0, 1000], "pair": [[0, 0, 1], [1, 2, 3, 4], [5, 1]]}),
+        ("sundt", {"q": [0.6, 0.7, 0.8, 0.9]}),
+        ("kornya", {"q": 0.4, "sizes": [1, 10], "rates": [300], "lives": [[0], [3]], "order": 1}),
+        ("kornya", {"q": 0.05, "sizes": [90000], "unit": 0.1, "levels": [99.99999]}),
+        ("sundt_dhaene", {"trials": 10**9, "gamma_shape": 0.2, "retention": 0, "largest_r": 3}),
+        ("sundt_dhaene", {"binomial_mean": 3, "trials": 3, "weights": [5, 1], "largest_r": 3}),
+    ],
+)
+def test_the_theorems_hold_at_the_edges_of_the_inputs(name, parameters, run_here):
+    assert run_here(name, parameters)[-1].startswith("Nothing failed.")
+
+
+def test_a_model_that_does_not_exist_is_named_and_the_others_go_on(run_here):
+    shown = run_here("kuon", {"q": [0.6, 0.7, 0.8, 0.9], "largest_copies": 3})
+    assert any(line.startswith("Model 3.3 negative binomial does not exist") for line in shown)
+    assert shown[-1].startswith("Nothing failed.")
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "message"),
+    [
+        ("kuon", {"counts": [[1, 2]]}, "counts needs 4 rows"),
+        ("sundt", {**ONE_POLICY, "counts": [[0]]}, "no policy"),
+        ("sundt", {"pair": [[1], [1, 1]]}, "pair needs a positive weight"),
+        ("kornya", {"sizes": []}, "sizes needs"),
+        ("kornya", {"sizes": [10], "lives": [[1]]}, "lives needs 5 entries"),
+        ("sundt_dhaene", {"trials": 1}, "cannot exceed 1 trials"),
+        ("sundt_dhaene", {"weights": [1]}, "weights needs a positive weight"),
+    ],
+)
+def test_inputs_that_do_not_fit_together_are_named(name, parameters, message, run_here):
+    with pytest.raises(InputError, match=message):
+        run_here(name, parameters)

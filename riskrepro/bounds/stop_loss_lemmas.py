@@ -56,16 +56,18 @@ def lemma_3(p: Any, q: Any, severity: Any, x: ArrayLike, r: int) -> Floats:
 
 
 def crossing(p: Any, q: Any) -> int:
-    """The least s of (14): Q's distribution function is at most P's before s, and at least after."""
+    """The s of (14): Q's cdf is at most P's before s, and at least P's from there on."""
     p_tail, q_tail = tails(p, q)
     apart = ~np.isclose(p_tail, q_tail, rtol=1e-9, atol=1e-25)
-    s = int(np.flatnonzero(apart & (q_tail > p_tail)).max(initial=-1)) + 1
-    if np.any((apart & (p_tail > q_tail))[:s]):
+    first = int(np.flatnonzero(apart & (q_tail > p_tail)).max(initial=-1)) + 1
+    last = int(np.flatnonzero(apart & (p_tail > q_tail)).min(initial=p_tail.size))
+    if last < first:
         raise InputError(
             "Corollary 1 needs Q's distribution function to cross P's at most once, from below. "
             "Swap p and q, or use stop_loss_bounds, which needs no such thing."
         )
-    return s
+    # In between, the two are too close for any one sign to be trusted, so their sum decides.
+    return first + int(np.argmin(np.cumsum(np.append(0, (p_tail - q_tail)[first:last]))))
 
 
 def corollary_1(p: Any, q: Any, severity: Any, x: ArrayLike, r: int) -> tuple[Floats, Floats]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator, StrMethodFormatter
 
 from riskrepro.plots import PALETTE
 
@@ -27,6 +28,15 @@ def series(index: int, *, dashed: bool = False, markers: bool = True) -> dict[st
         "markersize": 4.5,
         "markerfacecolor": "white" if dashed else PALETTE[index],
     }
+
+
+def percent_axis(axes: Axes, label: str, linear: float) -> None:
+    """A y axis that is linear near zero and logarithmic beyond, to show small and large errors."""
+    axes.set_yscale("symlog", linthresh=linear, linscale=0.6)
+    ticks = [linear * sign * n * 10**k for sign in (-1, 1) for k in range(9) for n in (1, 3)]
+    axes.yaxis.set_major_locator(FixedLocator(sorted([0, *ticks])))
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axes.set_ylabel(f"{label} (%)\nlogarithmic beyond {linear:g}%")
 
 
 def legend(figure: Figure, columns: int) -> None:

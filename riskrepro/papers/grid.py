@@ -1,4 +1,4 @@
-"""What the two papers on Gerber's portfolio share: a grid of policy counts, and moments."""
+"""Portfolios as the papers give them, a grid of policy counts; and the moments of a total."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from riskrepro.model.portfolio import Portfolio
 
 
 def portfolio(
-    q: Sequence[float], amounts: Sequence[int], counts: Sequence[Sequence[int]]
+    q: Sequence[float], amounts: Sequence[float], counts: Sequence[Sequence[int]], unit: float = 1
 ) -> Portfolio:
     """`counts[i][j]` policies that each pay `amounts[j]` with probability `q[i]`."""
     if len(counts) != len(q) or any(len(row) != len(amounts) for row in counts):
@@ -22,10 +22,13 @@ def portfolio(
             f"amount), but its rows have {[len(row) for row in counts]} entries."
         )
     if not np.any(counts):
-        raise InputError("counts holds no policy.")
-    rows, columns = np.nonzero(counts)
+        raise InputError("Every count is 0, so the portfolio has no policy.")
+    rows, columns = np.nonzero(np.asarray(counts))
     return Portfolio(
-        np.asarray(q)[rows], np.asarray(amounts)[columns], np.asarray(counts)[rows, columns], unit=1
+        np.asarray(q)[rows],
+        np.asarray(amounts)[columns],
+        np.asarray(counts)[rows, columns],
+        unit=unit,
     )
 
 
@@ -33,7 +36,7 @@ def table(
     q: Sequence[float], amounts: Sequence[int], counts: Sequence[Sequence[int]]
 ) -> pd.DataFrame:
     """The grid as the papers lay it out."""
-    return pd.DataFrame(counts, index=pd.Index(q, name="q \\ amount"), columns=amounts)
+    return pd.DataFrame(counts, index=pd.Index(q, name="q \\ amount"), columns=list(amounts))
 
 
 def summed_moments(law: Distribution) -> dict[str, float]:

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from riskrepro import kolmogorov
 from riskrepro.errors import InputError
+from riskrepro.kernels.arrays import Floats
 from riskrepro.methods.collective import collective, fit
 from riskrepro.methods.compound import nfold
 from riskrepro.methods.exact import exact
@@ -25,11 +26,11 @@ _FUNCTIONS = {"pmf": "density", "sf": "tail", "stop_loss": "stop-loss premium"}
 _LEGEND = {"Poisson": "compound Poisson", "f^N": "natural, $f^{N*}$", "k^M": "binomial, $k^{M*}$"}
 
 
-def average_density(book: Portfolio) -> NDArray[np.float64]:
+def average_density(book: Portfolio) -> Floats:
     """f of Section 2: the law of the claim on a policy picked at random, from 0 units up."""
     q = book.expected_claims() / book.size
     severity = book.severity()
-    density = q * np.asarray(severity.pmf(np.arange(round(severity.points[-1]) + 1)))
+    density: Floats = q * severity.pmf(np.arange(round(severity.points[-1]) + 1))
     density[0] += 1 - q
     return density
 
@@ -55,7 +56,8 @@ def for_identical_policies(density: ArrayLike, n: int) -> dict[str, float]:
         "f^N": collective(book, "binomial"),
         "k^M": collective(book, "binomial", link="jewell_sundt"),
     }
-    return {name: kolmogorov(exact(book), model) for name, model in models.items()}
+    truth = exact(book)
+    return {name: kolmogorov(truth, model) for name, model in models.items()}
 
 
 def tabulate(models: Mapping[str, Distribution], function: str, totals: ArrayLike) -> pd.DataFrame:
@@ -115,7 +117,8 @@ def error_figure(models: Mapping[str, Distribution], function: str) -> Figure:
         error = (100 * (table[name] / truth - 1)).round(6)
         axes.plot(totals, error, label=label, **drawing.series(index, markers=totals.size <= 60))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set(xlabel="total claims $y$", ylabel=f"error in the {_FUNCTIONS[function]} (%)")
+    drawing.percent_axis(axes, f"error in the {_FUNCTIONS[function]}", linear=1)
+    axes.set_xlabel("total claims $y$")
     drawing.legend(figure, 3)
     return figure
 

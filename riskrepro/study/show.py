@@ -18,7 +18,7 @@ from riskrepro.study import layout
 
 def sentence(text: str, lead: str = "") -> None:
     bold = f"<b>{layout.label(lead)}</b> " if lead else ""
-    _html(f"{lead} {text}".strip(), f"<p>{bold}{layout.label(text)}</p>")
+    _html(f"{lead} {text}".strip(), f"<div>{bold}{layout.label(text)}</div>")
 
 
 def image(png: bytes, description: str) -> None:

@@ -91,6 +91,10 @@ def test_corollary_1_is_theorem_2_for_counts_that_cross_once(p, q, h, x, r):
     assert lemmas.corollary_1(*arguments) == near(rr.stop_loss_bounds(*arguments))
 
 
+def test_corollary_1_finds_the_crossing_of_counts_that_barely_differ():
+    assert lemmas.crossing(stats.poisson(1.4), stats.binom(10**10, 1.4e-10)) == 2
+
+
 def test_corollary_1_refuses_counts_that_cross_the_other_way():
     poisson, binomial = stats.poisson(1.4), stats.binom(31, 1.4 / 31)
     assert lemmas.crossing(poisson, binomial) == 2

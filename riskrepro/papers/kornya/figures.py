@@ -18,6 +18,7 @@ _PANELS = {
     "Kornya, $F_K^*$": {"width-norm (1.22)": 0, "width-norm (1.25)": 1},
     "De Pril, $F_K^{**}$": {"De Pril (1.30)": 2},
 }
+_HIGHEST = 1e3  # a larger distance or bound would flatten the rest
 _BOUNDS = ("width-norm (1.7), (1.22)", "by amount (1.12), (1.25)", "De Pril (1.30)")
 
 
@@ -42,11 +43,13 @@ def against_order(table: pd.DataFrame) -> Figure:
     figure, row = drawing.panels(len(_PANELS))
     for axes, (title, bounds) in zip(row, _PANELS.items(), strict=True):
         error = quotable(table)["error", next(iter(bounds))]
-        axes.plot(error, "o-", color="black", markersize=4.5, label="true distance")
+        error = error.where(error < _HIGHEST)
+        axes.plot(error, ".-", color="black", linewidth=0.8, label="true distance", zorder=3)
         for name, index in bounds.items():
             bound = table["bound", name]
             look = drawing.series(index, dashed=True)
-            axes.plot(bound.where(bound < 1e3), label=_BOUNDS[index], **look)
+            look["markersize"] = 7
+            axes.plot(bound.where(bound < _HIGHEST), label=_BOUNDS[index], **look)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.set(title=title, xlabel="order $K$", yscale="log")
     row[0].set_ylabel("Kolmogorov distance")

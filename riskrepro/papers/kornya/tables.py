@@ -15,6 +15,7 @@ from riskrepro.bounds import classical
 from riskrepro.bounds.width_norm import deltas, gammas, hipp_bound, kornya_bound
 from riskrepro.errors import InputError
 from riskrepro.methods.series import log_coefficients
+from riskrepro.papers import grid
 
 MISPRINTED_ROW = "|F(λ) − F**(λ)|"
 
@@ -38,6 +39,8 @@ def approximate(book: rr.Portfolio, order: int) -> Approximations:
 
 def at_the_mean(cases: Sequence[Approximations]) -> pd.DataFrame:
     """Table 1: a column for each portfolio of identical lives, to first order."""
+    if not cases:
+        raise InputError("sizes needs at least one number of lives.")
     columns = {}
     for case in cases:
         book, mean = case.book, case.book.mean()
@@ -78,9 +81,9 @@ def census(rates: Sequence[float], lives: Sequence[Sequence[int]], unit: float) 
             f"Every row of lives needs {len(rates)} entries, one for each rate, but the rows have "
             f"{[len(row) for row in lives]}."
         )
-    amounts, ages = np.nonzero(lives)
-    q = np.divide(rates, 1000)[ages]
-    return rr.Portfolio(q, unit * (amounts + 1), np.asarray(lives)[amounts, ages], unit=unit)
+    amounts = [unit * units for units in range(1, len(lives) + 1)]
+    by_rate = list(zip(*lives, strict=True)) or [()] * len(rates)
+    return grid.portfolio([rate / 1000 for rate in rates], amounts, by_rate, unit)
 
 
 def census_table(rates: Sequence[float], lives: Sequence[Sequence[int]]) -> pd.DataFrame:

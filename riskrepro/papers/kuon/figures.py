@@ -22,10 +22,9 @@ def stop_loss_errors(laws: Laws, title: str) -> Figure:
     for name in list(laws)[1:]:
         error = errors(truth, laws[name], points).round(6)
         axes.plot(points, error, markevery=max(1, points.size // 12), **_look(name))
-    axes.set_yscale("symlog", linthresh=0.1, linscale=0.5)
-    axes.yaxis.set_major_formatter("{x:g}")
+    drawing.percent_axis(axes, "error in the stop-loss premium", linear=0.1)
     axes.set_ylim(bottom=0)
-    axes.set(title=title, xlabel="stop-loss point", ylabel="error in the stop-loss premium (%)")
+    axes.set(title=title, xlabel="stop-loss point")
     drawing.legend(figure, 3)
     return figure
 
@@ -41,7 +40,7 @@ def growth(grown: Growth, level: float) -> Figure:
     left.set(yscale="log", ylabel="Kolmogorov distance")
     right.set_yscale("symlog", linthresh=1, linscale=0.6)
     right.yaxis.set_major_formatter("{x:g}")
-    right.set(ylabel=f"{level:g}% premium: model − exact")
+    right.set(ylabel=f"{level:g}% premium: model − exact\nlogarithmic beyond 1")
     for axes in (left, right):
         axes.set(xscale="log", xlabel="copies of the portfolio")
     drawing.legend(figure, 4)

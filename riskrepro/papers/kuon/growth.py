@@ -44,7 +44,7 @@ class Growth:
         return pd.DataFrame(columns)
 
     def slack(self) -> pd.DataFrame:
-        """How far `distance` can be from `limit`: by (2.2), the two laws' `from_normal` together."""
+        """How far `distance` can be from `limit`: by (2.2), the sum of two `from_normal`."""
         return self.from_normal[self.distance.columns].add(self.from_normal["exact"], axis=0)
 
 

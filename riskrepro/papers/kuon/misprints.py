@@ -31,7 +31,7 @@ def wrong_size(book: Portfolio, levels: Sequence[float], cut: float = 8000) -> p
     points = percentiles(truth, levels)
     ignored = model.stop_loss(cut) + (cut - points) * model.sf(cut)
     premium = model.stop_loss(points) - ignored
-    return (100 * (premium / truth.stop_loss(points) - 1)).to_frame(_COLUMN)
+    return pd.DataFrame({_COLUMN: 100 * (premium / truth.stop_loss(points) - 1)})
 
 
 def other_size(book: Portfolio, levels: Sequence[float], ratio: float = 32.31 / 31) -> pd.DataFrame:

@@ -68,7 +68,7 @@ def moments(book: Portfolio, laws: Laws) -> pd.DataFrame:
 def excess_variances(book: Portfolio) -> Floats:
     """Δ_Bi, Δ_Po and Δ_NB: by how much Models 1.1-1.3 overstate the variance."""
     squares = float(book.count @ _policy_moments(book)[0] ** 2)
-    return squares + np.array([-1, 0, 1]) * book.mean() ** 2 / book.size
+    return np.array([squares + sign * book.mean() ** 2 / book.size for sign in (-1, 0, 1)])
 
 
 def extremes(book: Portfolio) -> tuple[float, float]:
@@ -91,13 +91,15 @@ def portfolio_table(
 ) -> pd.DataFrame:
     """The grid of policy counts, above the expected number of claims of each amount."""
     policies = copies * np.array(counts)
-    return pd.DataFrame(np.vstack([policies, q @ policies]), index=[*q, "total"], columns=amounts)
+    rows = [*map(str, q), "total"]
+    return pd.DataFrame(np.vstack([policies, q @ policies]), index=rows, columns=list(amounts))
 
 
 def errors(truth: Distribution, model: Distribution, points: pd.Series[float]) -> pd.Series[float]:
     """The absolute error of the model's stop-loss premiums, in % of the exact ones."""
     premium = pd.Series(truth.stop_loss(points), index=points.index)
-    return 100 * (model.stop_loss(points) / premium.where(premium > 0) - 1).abs()
+    ratio = pd.Series(model.stop_loss(points), index=points.index) / premium.where(premium > 0)
+    return 100 * (ratio - 1).abs()
 
 
 def percentiles(truth: Distribution, levels: Sequence[float]) -> pd.Series[float]:

@@ -19,7 +19,7 @@ from riskrepro.kernels.arrays import Floats
 
 @dataclass(frozen=True)
 class Case:
-    """The counts' pmfs p and q, the claim law H, and `premium(count, x)` of any count pmf with H."""
+    """The counts' pmfs p and q, the claim law H, and `premium(count, x)` for any count pmf."""
 
     p: Floats
     q: Floats

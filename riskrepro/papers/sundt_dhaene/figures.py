@@ -40,14 +40,12 @@ def closing(tables: Mapping[str, pd.DataFrame]) -> Figure:
     return figure
 
 
-def widths(tables: Mapping[str, pd.DataFrame], tolerance: float) -> Figure:
-    """Upper less lower bound against r, on a logarithmic scale."""
+def widths(table: pd.DataFrame, tolerance: float) -> Figure:
+    """Upper less lower bound against r, from `cases.by_r`, on a logarithmic scale."""
     figure, (axes,) = drawing.panels()
     for index, theorem in enumerate(_THEOREMS):
-        for place, (title, table) in enumerate(tables.items()):
-            width = (table[f"{theorem} upper"] - table[f"{theorem} lower"]).round(12)
-            look = drawing.series(index, dashed=place > 0)
-            axes.plot(width.where(width > 0), label=f"{theorem}, {title}", **look)
+        width = (table[f"{theorem} upper"] - table[f"{theorem} lower"]).round(12)
+        axes.plot(width.where(width > 0), label=theorem, **drawing.series(index, dashed=index == 0))
     axes.axhline(tolerance, color="0.4", linestyle=":", label="tolerance")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set(yscale="log", xlabel="claims treated exactly, $r$", ylabel="upper − lower bound")
@@ -57,7 +55,7 @@ def widths(tables: Mapping[str, pd.DataFrame], tolerance: float) -> Figure:
 
 def across_retentions(case: Case, largest_r: int, in_print: pd.Series[float] | None) -> Figure:
     """Theorem 2's bracket for three values of r, with printed values on top if there are any."""
-    reach = 2.6 * case.mean * (1 + beyond(case.p, 0))
+    reach = float(f"{2.6 * case.mean * (1 + beyond(case.p, 0)):.2g}")
     x = np.linspace(0, reach, 201)
     figure, (axes,) = drawing.panels()
     for index, r in enumerate(sorted({round(largest_r * share) for share in (0.4, 0.6, 0.8)})):
