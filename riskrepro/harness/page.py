@@ -31,7 +31,10 @@ def render(
             blocks.append(f'<pre class="code">{markup.python(cell["source"])}</pre>')
             blocks += [_output(output) for output in cell["outputs"]]
     return markup.template("page.html").render(
-        title=about["title"], error=error and manifest.explain(error), blocks=blocks
+        title=about["title"],
+        error=error and manifest.explain(error),
+        blocks=blocks,
+        show_code=error or notebook.get("metadata", {}).get("riskrepro", {}).get("show_code", True),
     )
 
 
