@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import os
 import re
 import sys
 import tempfile
@@ -230,7 +231,7 @@ def _rereadable(files: Mapping[str, str], scratch: Path) -> dict[str, str]:
 
     saved = dict(files)
     for role, source in files.items():
-        is_pipe = source == "-" or Path(source).is_fifo() or Path(source).is_char_device()
+        is_pipe = source == "-" or (os.path.exists(source) and not os.path.isfile(source))
         if is_pipe and list(files.values()) != ["-", "-"]:
             name, content = load(source)
             assert isinstance(content, bytes)

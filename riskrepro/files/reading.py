@@ -69,7 +69,7 @@ class FileReading:
         facts = [(label, f"{self.file} ({form})"), ("  rows", rows)]
         facts += [(f"  {column.role}", column.words()) for column in self.columns]
         ignored = listed(map(printable, self.ignored), most=40)
-        return [*facts, ("  ignored", ignored or "no column")]
+        return [*facts, ("  ignored", ignored or "none")]
 
 
 def describe(

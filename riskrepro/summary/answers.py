@@ -32,6 +32,7 @@ class Summary:
     """
 
     rows: PolicyRows
+    questions: Questions
     total: Distribution
     bracket: tuple[Distribution, ...]
     record: dict[str, Any]
@@ -102,7 +103,7 @@ def summarise(rows: PolicyRows, questions: Questions) -> Summary:
         ],
         "comparison": comparison,
     }
-    return Summary(rows, total, tuple(bracket), record)
+    return Summary(rows, questions, total, tuple(bracket), record)
 
 
 def _deep_enough(

@@ -72,7 +72,8 @@ class Report:
         for row in record["levels"]:
             level = percent(row["level"])
             headline |= {f"VaR {level}": row["var"], f"TVaR {level}": row["tvar"]}
-        for row in record["retentions"]:
+        # Retentions that were chosen for the user differ from run to run.
+        for row in record["retentions"] if self._summary.questions.retentions else []:
             headline[f"stop-loss {as_given(row['retention'])}"] = row["premium"]
         for row in record["layers"]:
             headline[f"{as_given(row['limit'])} xs {as_given(row['attachment'])}"] = row["premium"]

@@ -220,6 +220,7 @@ def test_a_report_from_standard_input_keeps_the_files_text_as_text(analyze, tmp_
 
     page = (folder / "portfolio.html").read_text("utf-8")
     assert "&lt;script&gt;alert(1)&lt;/script&gt; $x$ \\x1b[31m" in page
+    assert 'id="code">' in page  # A report opens on its results.
     assert ("<script" in page, page.count("<img")) == (False, 3)
     assert not any("A1" in path.read_text("utf-8") for path in folder.glob("*.csv"))
     assert "\x1b" not in analyze("-", text=text)[1]

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-CENSUS = Path(__file__).with_name("census.csv")
-RATES = Path(__file__).with_name("rates.csv")
+CENSUS = Path(__file__).with_name("invented-census.csv")
+RATES = Path(__file__).with_name("invented-rates.csv")
 
 
 def or_example(policies: str | None, rates: str | None) -> tuple[str, str | None]:
