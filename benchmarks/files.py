@@ -12,6 +12,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
 
 ROWS = 1_000_000
 REPEATS = 3
@@ -44,8 +46,10 @@ CASES = {"round sums": round_sums, "sums in cents": sums_in_cents, "census with 
 
 def write(path: Path, make, millions: int) -> None:
     rng = np.random.default_rng(5)
-    for i in range(millions):
-        make(rng, i * ROWS).to_csv(path, mode="a" if i else "w", header=not i, index=False)
+    with path.open("wb") as file:
+        for i in range(millions):
+            options = pyarrow.csv.WriteOptions(include_header=not i, quoting_style="none")
+            pyarrow.csv.write_csv(pa.table(make(rng, i * ROWS)), file, options)
 
 
 def best_times(commands: list[list[str]], folder: Path) -> tuple[list[float], list[bytes]]:
@@ -54,7 +58,7 @@ def best_times(commands: list[list[str]], folder: Path) -> tuple[list[float], li
     variables = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
     variables["PYTHONPYCACHEPREFIX"] = str(folder / "compiled")
     times, outputs = [float("inf")] * len(commands), [b""] * len(commands)
-    for _ in range(REPEATS + 1):
+    for _ in range(REPEATS):
         for i, command in enumerate(commands):
             start = time.perf_counter()
             outputs[i] = subprocess.check_output([sys.executable, *command], env=variables)
