@@ -65,7 +65,9 @@ def compare(
             notes.append(str(error))
             continue
         bound = (
-            _poisson_bound(book, law) if name == "Poisson" else getattr(law, "error_bound", None)
+            _poisson_bound(book, law)
+            if name == "Poisson"
+            else getattr(law, "error_bound", math.nan)
         )
         quantile = law.ppf(p)
         relative = law.stop_loss(risk) / np.where(premium > 0, premium, math.nan) - 1

@@ -1,4 +1,4 @@
-"""Kornya's width-norm bounds on the error of Hipp's and Kornya's approximations (Theorems 1.1-1.6)."""
+"""Kornya's width-norm bounds for Hipp's and Kornya's approximations (Theorems 1.1-1.6)."""
 
 from __future__ import annotations
 
@@ -97,6 +97,7 @@ def _bound(
     def width(size: int) -> Any:
         first = reach - min(size, reach)
         gaps = np.abs(padded[reach:] - padded[first : first + len(cdf) + reach])
+        gaps += 2 * approx._law.slack  # else a width lost in the round-off would count as 0
         return gaps.max() if where is None else np.maximum.accumulate(gaps)[where]
 
     negative = np.cumsum(np.pad(np.maximum(-approx.masses, 0), (1, reach)))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,6 +13,7 @@ Complexes = NDArray[np.complex128]
 Mask = NDArray[np.bool_]
 
 ROUNDOFF = 2.0**-53
+BLOCK = 2**15  # entries at a time, so that temporaries stay in the cache
 
 
 def run_starts(values: Ints) -> Ints:
@@ -20,9 +23,24 @@ def run_starts(values: Ints) -> Ints:
 
 def sum_from_right(values: Floats) -> Floats:
     """Sums of `values[i:]`, added from the far end so that small ones keep their digits."""
-    return np.cumsum(values[::-1])[::-1]
+    return values[::-1].cumsum()[::-1]
+
+
+def matmul(a: Floats, b: Floats) -> Floats:
+    """`a @ b`, in tiles too small for BLAS to wake its threads: on a busy machine that takes 10 ms."""
+    (rows, depth), columns = a.shape, b.shape[1]
+    if rows * depth * columns <= 2**18:
+        return a @ b
+    out = np.empty((rows, columns))
+    wide = min(columns, max(8, math.isqrt(2**18 // depth)))
+    tall = max(8, 2**18 // (depth * wide))
+    for j in range(0, columns, wide):
+        right = np.ascontiguousarray(b[:, j : j + wide])
+        for i in range(0, rows, tall):
+            np.matmul(a[i : i + tall], right, out=out[i : i + tall, j : j + wide])
+    return out
 
 
 def inner(a: Floats, b: Floats) -> float:
-    """The dot product. BLAS would wake a thread pool that costs more than the sum."""
-    return float(np.einsum("i,i->", a, b))
+    """The dot product. For long arrays BLAS would wake threads that cost more than the sum."""
+    return float(a @ b if len(a) < 2**13 else np.einsum("i,i->", a, b))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -29,11 +30,11 @@ class Profile:
         `value` is the function's true value at `theta`.
         """
         away = self.theta - theta
-        left, right = away < 0, away > 0
-        excess = self.value - value + depth
-        low = np.max(excess[left] / away[left], initial=self.low)
-        high = np.min(excess[right] / away[right], initial=self.high)
-        return float(np.floor(low)), float(np.ceil(high))
+        left, right = away.searchsorted(0.0), away.searchsorted(0.0, "right")
+        excess = self.value + (depth - value)
+        low = float((excess[:left] / away[:left]).max(initial=self.low))
+        high = float((excess[right:] / away[right:]).min(initial=self.high))
+        return math.floor(low), math.ceil(high) if high < math.inf else high
 
     def tilts(self, depth: float, gap: float, cap: float = math.inf) -> list[float]:
         """Few tilts, up to `cap`, that leave no point within exp(-depth) worse off than exp(gap).
@@ -59,6 +60,13 @@ class Profile:
         return sorted(set(chosen))
 
 
+@cache
+def _grid(octaves: int, step: float) -> Floats:
+    """Zero, and tilts of either sign that rise from 2^-octaves by factors of 2^step."""
+    side = np.append(np.exp2(np.arange(-octaves, math.log2(_STEEPEST), step)), _STEEPEST)
+    return np.concatenate((-side[::-1], [0.0], side))
+
+
 def profile(
     cumulants: Cumulants, scale: float, low: float, high: float, depth: float | None = None
 ) -> Profile:
@@ -67,12 +75,7 @@ def profile(
     With `depth`, the grid is refined until tilts down to exp(-depth) lie about one standard
     deviation apart. Without it the grid is good only for `span`.
     """
-    step = 1.0 if depth else 0.5
-    side = np.minimum(
-        np.exp2(np.arange(-math.ceil(math.log2(max(scale, 1))), 10.5, step)), _STEEPEST
-    )
-    side = side[: int(side.argmax()) + 1]
-    theta = np.concatenate((-side[::-1], [0.0], side))
+    theta = _grid(math.ceil(math.log2(max(scale, 1))), 1.0 if depth else 0.5)
     with np.errstate(over="ignore", invalid="ignore"):
         value, mean = cumulants(theta)
         for _ in range(16 if depth else 0):

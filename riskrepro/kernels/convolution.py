@@ -83,6 +83,13 @@ def binomial(trials: int, q: float, floor: float) -> Window:
     return Window(mode - len(down), masses / masses.sum()).trimmed(floor)
 
 
+def positive_binomial(trials: int, q: float, floor: float) -> Window:
+    """The same, given that the number is not 0."""
+    law = binomial(trials, q, floor * min(1.0, trials * q))
+    masses = law.masses[law.start == 0 :]
+    return Window(max(law.start, 1), masses / masses.sum())
+
+
 def claim_count(q: Floats, count: Floats, floor: float) -> Window:
     """The law of the number of claims, multiplied out in pairs."""
     single = count == 1 if len(q) > 8 else np.zeros(len(q), dtype=bool)
@@ -122,8 +129,8 @@ def mixture(count: Window, shift: int, shape: Floats, floor: float) -> Factor:
             power = _add(power, claim, floor)
         if chance:
             _gather(pieces, Window(power.start + number * shift, chance * power.masses))
-    positions, chances = zip(*map(as_factor, pieces), strict=True)
-    return np.concatenate(positions), np.concatenate(chances)
+    factors = [as_factor(piece) for piece in pieces]
+    return np.concatenate([f[0] for f in factors]), np.concatenate([f[1] for f in factors])
 
 
 def _gather(pieces: list[Window], piece: Window) -> None:

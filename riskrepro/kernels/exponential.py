@@ -13,7 +13,7 @@ from riskrepro.kernels.window import Window, require_room
 
 
 def exponentiate(coefficients: Floats, low: int, high: int) -> tuple[Window, float]:
-    """The signed masses, which are expected between `low` and `high`, and their total error.
+    """The signed masses, which are expected between `low` and `high`, and their sums' error.
 
     No Chernoff bound holds for signed masses, so the window grows until its ends are empty.
     Raises OverflowError if the masses swing too wildly to be summed.
@@ -24,7 +24,7 @@ def exponentiate(coefficients: Floats, low: int, high: int) -> tuple[Window, flo
         start = max(low - margin, 0)
         n = fourier.fast_length(high + margin - start)
         require_room(n)
-        masses, most, typical = _invert(coefficients, start, n)
+        masses, most, error = _invert(coefficients, start, n)
         real = np.abs(masses) > most
         # A window in the wrong place would show the masses wrapped around, with another mean.
         centre = start + float((masses * np.arange(n)).sum())
@@ -34,9 +34,11 @@ def exponentiate(coefficients: Floats, low: int, high: int) -> tuple[Window, flo
         ):
             break
         margin = 2 * margin + (high - low) // 2
-    window = Window(start, np.where(real, masses, 0.0)).trimmed(0.0)
-    error = typical * n + float(np.abs(masses[~real]).sum())
-    if recursion.seconds(0, len(coefficients), start + n) < 0.05:
+    x = start + np.arange(n)
+    first, last = np.flatnonzero(real | ((x >= low) & (x <= high)))[[0, -1]].tolist()
+    window = Window(start + first, masses[first : last + 1])
+    error += abs(float(masses[:first].sum())) + abs(float(masses[last + 1 :].sum()))
+    if recursion.seconds(0, len(coefficients), len(coefficients), start + n) < 0.05:
         # The recursion (1.27) also gets the smallest masses right, unless it is unstable.
         values, exponent = recursion.panjer(0, 1, coefficients, start + n)
         scale = exponent * math.log(2) - float(coefficients[1:].sum())
@@ -48,6 +50,7 @@ def exponentiate(coefficients: Floats, low: int, high: int) -> tuple[Window, flo
 
 
 def _invert(coefficients: Floats, start: int, n: int) -> tuple[Floats, float, float]:
+    """The masses, the most by which one is off, and the most by which a sum of them is."""
     folded = fourier.fold(coefficients, n)
     rough = fourier.rough_excess(folded, n)
     if rough.real.max() > 12:
@@ -55,4 +58,6 @@ def _invert(coefficients: Floats, start: int, n: int) -> tuple[Floats, float, fl
     k = np.flatnonzero(rough.real > NEGLIGIBLE)
     logarithm, error = fourier.refined(folded, k, n, rough[k], rough.real[k])
     spectrum = Spectrum(k, np.exp(logarithm), (error + ROUNDOFF) * np.exp(logarithm.real))
-    return fourier.inverse(k, spectrum.values, n, start, n), *spectrum.noise(n)
+    # A sum of masses weights the error at frequency k by less than 1/k, and rounds off itself.
+    summed = 4 * float((spectrum.errors / np.maximum(k, 1)).sum()) + 4 * ROUNDOFF * math.sqrt(n)
+    return fourier.inverse(k, spectrum.values, n, start, n), spectrum.noise(n)[0], summed

@@ -3,7 +3,7 @@
 - `cumulants(t)`: ln P(e^t) and its slope;
 - `lift(t)`: ln(P(e^t) / P(0));
 - `log_pgf(w)` and `log_slope(w)`: ln P(1 + w), and the size of its derivative;
-- `tilted(t)` and `thinned(p)`: the count weighted by e^(t n), and that of claims kept with chance p;
+- `tilted(t)` and `thinned(p)`: the count weighted by e^(t n), and with claims kept by chance p;
 - `recursion()`: Panjer's a and a + b.
 """
 
@@ -131,6 +131,11 @@ Family = Poisson | Binomial | NegativeBinomial
 
 def rarity(count: Family) -> float:
     """-ln P(N = 0)."""
-    if isinstance(count, Binomial) and count.q in (0, 1):
-        return math.inf if count.q * count.trials else 0.0
-    return float(count.lift(np.zeros(1))[0])
+    match count:
+        case Poisson():
+            return count.rate
+        case NegativeBinomial():
+            return count.size * math.log1p(count.odds)
+    if count.q == 1:
+        return math.inf if count.trials else 0.0
+    return -count.trials * math.log1p(-count.q)

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from riskrepro.kernels.arrays import ROUNDOFF, Complexes, Floats, Ints
+from riskrepro.kernels.arrays import ROUNDOFF, Complexes, Floats, Ints, matmul
 
 # Up to this many frequencies, two matrix products beat an FFT, and they round off less.
 FEW = 192
@@ -20,7 +20,7 @@ def fast_length(least: int) -> int:
 def _angles(powers: Ints, k: Ints, n: int) -> Floats:
     """Arguments of z^power in [-pi, pi], reduced in integers so that no digit is lost."""
     half = n // 2
-    return (((powers % n)[:, None] * k + half) % n - half) * (-2 * math.pi / n)
+    return np.asarray((((powers % n)[:, None] * k + half) % n - half) * (-2 * math.pi / n))
 
 
 def less_one(powers: Ints, k: Ints, n: int) -> Complexes:
@@ -54,7 +54,7 @@ def excess(values: Floats, k: Ints, n: int) -> Complexes:
     square = table.reshape(width, width)
     steps = np.arange(width)
     fine, coarse = less_one(steps, k, n), less_one(steps * width, k, n)
-    within = (square @ fine.view(float)).view(complex)
+    within = matmul(square, fine.view(float)).view(complex)
     total: Complexes = (within + coarse * (within + square.sum(axis=1)[:, None])).sum(axis=0)
     return total
 
@@ -63,7 +63,7 @@ def excess_error(values: Floats, k: Ints, n: int) -> Floats:
     """The size of the round-off in `excess`."""
     sizes = np.abs(values)
     moment = float((sizes * np.arange(len(values))).sum())
-    return ROUNDOFF * np.minimum(2 * float(sizes.sum()), moment * (2 * math.pi / n) * k)
+    return np.asarray(ROUNDOFF * np.minimum(2 * sizes.sum(), moment * (2 * math.pi / n) * k))
 
 
 def refined(
@@ -102,5 +102,4 @@ def inverse(k: Ints, spectrum: Complexes, n: int, first: int, points: int) -> Fl
     spectrum *= np.where((k == 0) | (2 * k == n), 1 / n, 2 / n)
     coarse = np.exp(1j * _angles(-steps * width, k, n)) * spectrum
     fine = np.exp(1j * _angles(steps, k, n))
-    masses: Floats = (coarse.view(float) @ fine.view(float).T).ravel()[:points]
-    return masses
+    return matmul(coarse.view(float), fine.view(float).T).ravel()[:points]

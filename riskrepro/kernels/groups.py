@@ -8,10 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from riskrepro.kernels.arrays import Floats, Ints, Mask, inner, run_starts
+from riskrepro.kernels.arrays import BLOCK, Floats, Ints, Mask, inner, run_starts
 
 CERTAIN = np.ones((1, 1))
-BLOCK = 2**15  # rows at a time, so that temporaries stay in the cache
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ class Group:
         """Each row's largest claim."""
         if self.width == 1:
             return self.shift
-        return self.shift + (self.width - 1) - (self.shapes[:, -1] == 0)
+        return np.asarray(self.shift + (self.width - 1) - (self.shapes[:, -1] == 0))
 
     def blocks(self, size: int = BLOCK) -> list[Group]:
         if len(self) <= size:
@@ -86,9 +85,29 @@ class Group:
         mean, variance, _ = self.claim_cumulants()
         return self.count * self.q * (variance + (1 - self.q) * mean * mean)
 
+    def power_sums(self, x: Floats, order: int) -> Floats:
+        """The sums of count * x^k over each run of equal shifts, a row for each k from 1."""
+        sums = np.zeros((order, len(self.runs)))
+        for first in range(0, len(self), BLOCK):
+            ratio = x[first : first + BLOCK]
+            low, high = np.searchsorted(self.runs, [first + 1, first + len(ratio)])
+            starts = np.maximum(self.runs[low - 1 : high] - first, 0)
+            part = np.empty((order, len(starts)))
+            power = self.count[first : first + BLOCK] * ratio
+            for k in range(order):
+                if k:
+                    power *= ratio
+                np.add.reduceat(power, starts, out=part[k])
+            sums[:, low - 1 : high] += part
+        return sums
+
     @cached_property
     def moments(self) -> tuple[float, float, float]:
         """The expected number of claims, and the mean and variance of the total."""
+        if self.width == 1 and self.highest_q < 0.5 and 32 * len(self.runs) <= len(self):
+            expected, squares = self.power_sums(self.q, 2)
+            size = self.shift[self.runs].astype(float)
+            return float(expected.sum()), inner(expected, size), inner(expected - squares, size**2)
         claims = total = spread = 0.0
         for block in self.blocks():
             mean, variance, _ = block.claim_cumulants()
@@ -106,7 +125,12 @@ class Group:
     def support(self) -> tuple[int, int]:
         """The smallest and largest possible totals."""
         low = self.count[self.q == 1] * self.shift[self.q == 1] if self.highest_q == 1 else ()
-        high = sum(float((block.count * block.largest).sum()) for block in self.blocks())
+        if self.width == 1:
+            high = inner(
+                np.add.reduceat(self.count, self.runs), self.shift[self.runs].astype(float)
+            )
+        else:
+            high = sum(float((block.count * block.largest).sum()) for block in self.blocks())
         return int(np.sum(low)), int(high)
 
 

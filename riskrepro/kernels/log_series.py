@@ -13,9 +13,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskrepro.kernels.arrays import ROUNDOFF, Floats, Ints, Mask
+from riskrepro.kernels.arrays import BLOCK, ROUNDOFF, Floats, Ints, Mask
 from riskrepro.kernels.convolution import convolve
-from riskrepro.kernels.groups import BLOCK, Group
+from riskrepro.kernels.groups import Group
 from riskrepro.kernels.tilting import tilt_shapes
 
 _MOST_ODDS = 0.5  # tilted odds up to which the series is used
@@ -59,7 +59,7 @@ def expand(group: Group, x: Floats, mix: Floats) -> _Terms:
     """Positions and values of the sum over policies and i, k >= 1 of mix[i-1, k-1] x^k g(z)^i."""
     order = len(mix)
     if group.shared:
-        sums = mix @ _power_sums(group, x, order)
+        sums = mix @ group.power_sums(x, order)
         shifts, power = group.shift[group.runs], np.ones(1)
         if group.width == 1:
             yield (np.arange(1, order + 1)[:, None] * shifts).ravel(), sums.ravel()
@@ -69,26 +69,42 @@ def expand(group: Group, x: Floats, mix: Floats) -> _Terms:
             positions = (i * shifts)[:, None] + np.arange(len(power))
             yield positions.ravel(), np.outer(sums[i - 1], power).ravel()
         return
+    diagonal = np.count_nonzero(mix) == order
+    if group.width == 2 and diagonal and len(group) >= 16 * len(group.runs):
+        yield _expand_pairs(group, x, np.diag(mix))
+        return
     size = max(1, 4 * BLOCK // (order * group.width))
     for first, block in zip(range(0, len(group), size), group.blocks(size), strict=True):
         yield _expand_rows(block, x[first : first + size], mix)
 
 
-def _power_sums(group: Group, x: Floats, order: int) -> Floats:
-    """The sums of count * x^k over each run of equal shifts, a row for each k."""
-    sums = np.zeros((order, len(group.runs)))
-    for first in range(0, len(group), BLOCK):
-        ratio = x[first : first + BLOCK]
-        low, high = np.searchsorted(group.runs, [first + 1, first + len(ratio)])
-        starts = np.maximum(group.runs[low - 1 : high] - first, 0)
-        part = np.empty((order, len(starts)))
-        power = group.count[first : first + BLOCK] * ratio
+def _expand_pairs(group: Group, x: Floats, weights: Floats) -> tuple[Ints, Floats]:
+    """`expand` for amounts split between two points, where (x g)^i is a binomial (a + b z)^i.
+
+    The sums of a^m b^n over the rows of one shift are then a single matrix product.
+    """
+    order = len(weights)
+    size = max(64, min(BLOCK // 8, 2**18 // (order + 1) ** 2))
+    sums = np.zeros((len(group.runs), order + 1, order + 1))
+    powers = np.empty((order + 1, 2, 4 * size))
+    edges = [*group.runs.tolist(), len(group)]
+    run = 0
+    for first in range(0, len(group), 4 * size):
+        rows = slice(first, end := min(first + 4 * size, len(group)))
+        table, base = powers[:, :, : end - first], group.shapes[rows].T * x[rows]
+        table[0, 0], table[0, 1] = group.count[rows], 1
         for k in range(order):
-            if k:
-                power *= ratio
-            np.add.reduceat(power, starts, out=part[k])
-        sums[:, low - 1 : high] += part
-    return sums
+            np.multiply(table[k], base, out=table[k + 1])
+        at = first
+        while at < end:
+            stop = min(at + size, end, edges[run + 1])
+            part = table[:, :, at - first : stop - first]
+            sums[run] += part[:, 0] @ part[:, 1].T
+            at, run = stop, run + (stop == edges[run + 1])
+    i, n = (index[1:] for index in np.tril_indices(order + 1))
+    ways = np.array([float(math.comb(*pair)) for pair in zip(i.tolist(), n.tolist(), strict=True)])
+    positions = i * group.shift[group.runs, None] + n
+    return positions.ravel(), (sums[:, i - n, n] * (ways * weights[i - 1])).ravel()
 
 
 def _expand_rows(group: Group, x: Floats, mix: Floats) -> tuple[Ints, Floats]:

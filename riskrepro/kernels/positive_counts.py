@@ -54,10 +54,11 @@ class Truncated:
         """P(1 + w) and its error, given that of w."""
         logarithm, lift = self.base.log_pgf(w), rarity(self.base)
         positive = -math.expm1(-lift)
+        values: Complexes
         if lift > 1:
-            values = (np.exp(logarithm) - math.exp(-lift)) / positive
+            values = np.asarray((np.exp(logarithm) - math.exp(-lift)) / positive)
         else:
-            values = np.expm1(logarithm + lift) / math.expm1(lift)
+            values = np.asarray(np.expm1(logarithm + lift) / math.expm1(lift))
         error = self.base.log_slope(w) * error + 2 * ROUNDOFF * (np.abs(logarithm) + positive)
         return values, error * np.exp(logarithm.real) / positive
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskrepro.kernels import fourier
-from riskrepro.kernels.arrays import ROUNDOFF, Complexes, Floats, Ints, run_starts
+from riskrepro.kernels.arrays import ROUNDOFF, Complexes, Floats, Ints, matmul, run_starts
 from riskrepro.kernels.groups import Group
 from riskrepro.kernels.log_series import Series
 from riskrepro.kernels.tilting import log_mixture, tilt_shapes
@@ -20,7 +20,7 @@ _CELLS = 2**15
 
 @dataclass(frozen=True)
 class _Rows:
-    """A tilted group. `p` is kept beside `q` because either may be too small to get from the other."""
+    """A tilted group. It has `p` and `q` because either may be too small to get from the other."""
 
     group: Group
     p: Floats
@@ -53,7 +53,9 @@ def tilt_portfolio(series: Series, direct: Sequence[Group], theta: float) -> Til
 def _tilt_rows(group: Group, theta: float) -> tuple[Floats, _Rows]:
     centre = group.centre
     log_shape, shapes = tilt_shapes(group.shapes, theta)
-    value, p, q = log_mixture(group.q, -theta * centre, theta * (group.shift - centre) + log_shape)
+    value, p, q = log_mixture(
+        group.q, -theta * centre.astype(float), theta * (group.shift - centre) + log_shape
+    )
     return group.count * value, _Rows(Group(q, group.count, group.shift, shapes), p, centre)
 
 
@@ -72,7 +74,7 @@ def _ceiling(tilted: Sequence[_Rows], n: int) -> Floats:
 
 
 def _multiply(spectrum: Spectrum, rows: _Rows, n: int) -> Spectrum:
-    """Multiply in each row's transform. None exceeds 1, so a frequency once negligible is dropped."""
+    """Multiply in each row's transform. None exceeds 1, so a negligible frequency stays so."""
     group, k, values, errors = rows.group, spectrum.k, spectrum.values, spectrum.errors
     claims = float((group.count * group.q).sum())
     shared: Complexes = np.zeros(len(k), dtype=complex)
@@ -127,7 +129,7 @@ def _product(
         shape = shared
         if not shared.any():
             steps = fourier.less_one(np.arange(group.width), k, n)
-            shape = (group.shapes @ steps.view(float)).view(complex)
+            shape = matmul(group.shapes, steps.view(float)).view(complex)
         turn[high] = 0
         turn += 1
         turn *= shape

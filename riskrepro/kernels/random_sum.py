@@ -35,7 +35,7 @@ class RandomSum:
     def _largest(self) -> int:
         return self.claim.start + len(self.claim.masses) - 1
 
-    @property
+    @cached_property
     def _depth(self) -> float:
         return cut_depth(self.tail, self._largest)
 
@@ -67,11 +67,12 @@ class RandomSum:
         low, high = self._span
         costs = [(self._convolution_seconds(), self.by_convolution)]
         if isinstance(self.count, Truncated) and self.recursion_is_stable() and high < MAX_POINTS:
-            base = self.count.base
-            cost = recursion.seconds(base.recursion()[0], self._largest + 1, high)
+            base, sizes = self.count.base, int(np.count_nonzero(self.claim.masses))
+            cost = recursion.seconds(base.recursion()[0], self._largest + 1, sizes, high)
             costs.append((cost, lambda: self.by_recursion(base)))
         seconds, positive_terms = min(costs, key=lambda option: option[0])
-        if seconds > TRIVIAL + 2e-7 * (high - low):
+        # With few claims no frequency is negligible, which makes a transform far dearer.
+        if seconds > TRIVIAL + (2e-7 if self.count.mean() > 50 else 1.5e-6) * (high - low):
             window, reached = self.by_transform(retry=seconds > 1)
             if reached == self.tail or seconds > PATIENCE:
                 return window, reached
@@ -94,10 +95,7 @@ class RandomSum:
         if isinstance(self.count, Tabulated):
             return Window(self.count.start, self.count.masses).trimmed(floor)
         assert isinstance(self.count.base, Binomial)
-        trials, q = self.count.base.trials, self.count.base.q
-        law = convolution.binomial(trials, q, floor * min(1.0, trials * q))
-        masses = law.masses[law.start == 0 :]
-        return Window(max(law.start, 1), masses / masses.sum())
+        return convolution.positive_binomial(self.count.base.trials, self.count.base.q, floor)
 
     def by_convolution(self) -> Window:
         floor = math.exp(-self._depth - 18)
@@ -147,10 +145,12 @@ class RandomSum:
             return Spectrum(k, *count.transform(w, error))
 
         moved = count.mean() * (abs(log_shape) + abs(theta) * self.claim.start)
-        return Tilted(value, 2 * ROUNDOFF * (abs(value) + moved), spectrum)
+        return Tilted(value, 2 * ROUNDOFF * max(abs(value), moved), spectrum)
 
     def _with_atom(self, window: Window) -> Window:
         gap = window.start if self.zero > math.exp(-self._depth) else 0
+        if self.positive == 1 and not gap and window.start:
+            return window
         require_room(gap + len(window.masses))
 
         def scaled(values: Floats) -> Floats:

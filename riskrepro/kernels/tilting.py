@@ -118,9 +118,10 @@ def _pooled(group: Group) -> tuple[Group, Floats]:
     """Fewer rows, and for each the distance between the two points of its shape."""
     if len(group) <= 64 or (group.width > 2 and not group.shared):
         return group, np.ones(len(group))
-    if group.highest_q <= 1 / 16 and len(group.runs) * 32 <= len(group) and len(group.runs) <= 512:
-        pooled = _pool(group, group.runs)
-        return pooled, np.ones(len(pooled))
+    if group.highest_q <= 1 / 16 and len(group.runs) * 16 <= len(group):
+        group = _pool(group, group.runs)
+        if len(group) <= 512:
+            return group, np.ones(len(group))
     step = np.ones(len(group))
     key = _odds_class(group.q)
     if group.width <= 2:
@@ -143,7 +144,7 @@ def _pooled(group: Group) -> tuple[Group, Floats]:
 def _odds_class(q: Floats) -> Ints:
     """One of 256 classes, each a factor of two in the odds; a half is the top of its class."""
     with np.errstate(divide="ignore"):
-        return (np.clip(np.ceil(np.log2(q / (1 - q))), -190, 64) + 191).astype(np.int64)
+        return np.asarray(np.clip(np.ceil(np.log2(q / (1 - q))), -190, 64) + 191, dtype=np.int64)
 
 
 def _pool(group: Group, starts: Ints) -> Group:

@@ -7,6 +7,7 @@ mass somewhere else, so a few tilts, undone and joined, are accurate everywhere 
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -20,6 +21,8 @@ from riskrepro.kernels.window import MAX_POINTS, Window, require_room
 NEGLIGIBLE = -46.0  # ln of the size below which a frequency is left out
 # How much accuracy, as a natural logarithm, may be lost between tilts: at first, and on a retry.
 GAPS = (3.0, 0.75)
+# Windows whose tilts are worth two threads, and small enough to hold two transforms at once.
+_THREADED = range(2**18, 2**24)
 
 
 @dataclass(frozen=True)
@@ -61,9 +64,9 @@ def invert(
     crossings = np.diff([law.value for _, law in views]) / np.diff([theta for theta, _ in views])
     edges = np.maximum.accumulate(np.clip(np.ceil(crossings) - start, 0, points)).astype(int)
     masses, errors = np.empty(points), np.empty(points)
-    for (theta, law), first, end in zip(views, [0, *edges], [*edges, points], strict=True):
-        if first == end:
-            continue
+
+    def fill(view: tuple[float, Tilted], first: int, end: int) -> None:
+        theta, law = view
         x, size = start + int(first), int(end - first)
         left, right = spans[theta]
         n = fourier.fast_length(int(max(x + size - left, right - x + 1, size)))
@@ -76,4 +79,14 @@ def invert(
         error = np.abs(part) * np.where(real, relative, 1.0) + typical
         np.multiply(error, undo, out=errors[first:end])
         np.multiply(np.where(real, part, 0.0), undo, out=masses[first:end])
+
+    stretches = [s for s in zip(views, [0, *edges], [*edges, points], strict=True) if s[1] < s[2]]
+    if points in _THREADED and (os.cpu_count() or 1) > 1:
+        from concurrent.futures import ThreadPoolExecutor
+
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(fill, *zip(*stretches, strict=True)))
+    else:
+        for stretch in stretches:
+            fill(*stretch)
     return Window(start, masses, errors)

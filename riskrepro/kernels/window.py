@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from riskrepro.kernels.arrays import Floats, sum_from_right
 
 MAX_POINTS = 2**26
+SMALLEST = 1e-290  # a mass at the end of a law below this is too near underflow to be tilted
 # Half of the promised 1e-9, so that the sum of two results keeps the promise too.
 TOLERANCE = 5e-10
 # Estimated seconds of a positive-term method: not worth avoiding, and the most that is spent
@@ -49,6 +50,8 @@ class Window:
 
     def trimmed(self, floor: float) -> Window:
         """Without the ends that do not exceed `floor`."""
+        if abs(self.masses[0]) > floor < abs(self.masses[-1]):
+            return self
         size = self.masses if self.errors is None else np.abs(self.masses) + self.errors
         keep = np.abs(size) > floor
         first, last = int(keep.argmax()), len(keep) - int(keep[::-1].argmax())
@@ -56,7 +59,7 @@ class Window:
         return Window(self.start + first, self.masses[first:last], errors)
 
     def shifted(self, by: int) -> Window:
-        return replace(self, start=self.start + by)
+        return Window(self.start + by, self.masses, self.errors) if by else self
 
     def stretched(self, step: int) -> Window:
         """The law of `step` times this one's variable."""

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from riskrepro.errors import InputError
+from riskrepro.kernels import convolution
 from riskrepro.kernels.families import Binomial, Family, rarity
 from riskrepro.kernels.positive_counts import Tabulated, Truncated
 from riskrepro.kernels.random_sum import RandomSum
-from riskrepro.kernels.window import Window
+from riskrepro.kernels.window import SMALLEST, Window
 from riskrepro.methods.verified import verified
 from riskrepro.model import checks, lattice, laws
 from riskrepro.model.counts import Count, as_count
 from riskrepro.model.distribution import Distribution
-from riskrepro.model.severity import as_severity
+from riskrepro.model.severity import severity_law
 from riskrepro.model.sums import Sums
 
 _COARSER = "Put the severity on a unit of {} or more."
@@ -52,7 +52,7 @@ def compound(
     (449.0, 556.0)
     """
     checks.choice(method, "method", ("auto", "panjer", "fft"))
-    return random_sum(as_count(count), as_severity(severity, unit)._law, method, tail)
+    return random_sum(as_count(count), severity_law(severity, unit), method, tail)
 
 
 def nfold(
@@ -67,10 +67,10 @@ def random_sum(
     count: Count, claim: laws.Law, method: str, tail: float, advice: str = _COARSER
 ) -> Distribution:
     tail = laws.checked_tail(tail)
-    fewest, most = _numbers(count)
+    fewest, most = count.fewest, count.most
     # De Pril's recursion for a fixed number of claims counts from the least claim.
     least = claim.start if method == "panjer" and fewest == most else 0
-    problem = _posed(count, claim.window.shifted(-least), tail)
+    problem = _posed(count, claim.window.shifted(-least).trimmed(SMALLEST), tail)
     if problem is None:
         total = fewest * least
         return Distribution(laws.Law(total, np.ones(1), claim.unit, total, total, tail))
@@ -82,26 +82,12 @@ def random_sum(
     given = count.base if isinstance(count.base, Tabulated) else Truncated(count.base)
     number = count.positive * given.mean()
     spread = count.positive * (given.var() + count.zero * given.mean() ** 2)
-    inherited = number * claim.slack
-    if inherited * 1e9 > reached:
-        reached = min(1.0, 10.0 ** math.ceil(math.log10(inherited * 1e9)))
     support = fewest * claim.low, most * claim.high
-    law = laws.computed(window.shifted(fewest * least), claim.unit, support, tail, reached)
+    window = window.shifted(fewest * least)
+    law = laws.computed(window, claim.unit, support, tail, reached, number * claim.slack)
     _, centre, second = Sums(claim.masses, signed=False).moments
     size = claim.start + centre
-    law = replace(law, slack=law.slack + inherited)
     return verified(law, number * size, number * second + spread * size * size)
-
-
-def _numbers(count: Count) -> tuple[int, float]:
-    """The fewest and the most claims, also where the chance of none underflows."""
-    base = count.base
-    if not count.positive:
-        return 0, 0
-    if isinstance(base, Tabulated):
-        return 0 if count.zero else base.start, base.start + len(base.masses) - 1
-    most = base.trials if isinstance(base, Binomial) else math.inf
-    return int(count.truncated), most
 
 
 def _posed(count: Count, claim: Window, tail: float) -> RandomSum | None:
@@ -109,9 +95,13 @@ def _posed(count: Count, claim: Window, tail: float) -> RandomSum | None:
     if not count.positive or (claim.start == 0 and not claim.masses[1:].any()):
         return None
     base = count.base
+    rarely_free = claim.start > 0 or claim.masses[0] <= 1e-3
+    if isinstance(base, Binomial) and base.q > 0.999 and rarely_free and not claim.start:
+        # Thinned, such a count would lose the digits of its small chance of no claim.
+        numbers = convolution.positive_binomial(base.trials, base.q, SMALLEST)
+        base = Tabulated(numbers.start, numbers.masses)
     if isinstance(base, Tabulated):
-        free = claim.start == 0 and claim.masses[0] > 1e-3
-        if not (free and len(base.masses) == 1 and not count.zero):
+        if rarely_free or count.fewest < count.most:
             return RandomSum(count.zero, count.positive, base, claim, tail)
         base = Binomial(base.start, 1.0)  # a fixed number of claims, some of them 0
     if claim.start:

@@ -18,11 +18,11 @@ def exact(book: Portfolio, *, tail: float = laws.DEFAULT_TAIL) -> Distribution:
     Examples
     --------
     >>> S = exact(Portfolio(q=0.01, amount=[1000, 5000], count=[9000, 1000]))
-    >>> S.ppf(0.995), f"{S.sf(500_000):.6e}"
-    (242000.0, '0')
+    >>> S.ppf(0.995), f"{S.sf(400_000):.6e}"
+    (191000.0, '1.307795e-26')
     """
     rows, tail = as_portfolio(book)._groups, laws.checked_tail(tail)
     with lattice.room(book.unit, COARSER):
         window, reached = individual.total(rows, tail)
-    law = laws.computed(window, book.unit, groups.support(rows), tail, reached)
+    law = laws.computed(window, book.unit, groups.support(rows), tail, reached, book._slack())
     return verified(law, *groups.moments(rows)[1:])

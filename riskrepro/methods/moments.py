@@ -108,7 +108,7 @@ def normal(total: Portfolio | Distribution) -> MomentApproximation:
     --------
     >>> book = Portfolio(q=0.01, amount=1, count=1000)
     >>> [round(f(book).ppf(0.995), 2) for f in (normal, normal_power, translated_gamma)]
-    [18.1, 19.02, 19.02]
+    [18.1, 19.03, 19.02]
     """
     return MomentApproximation("Normal approximation", *_moments(total), _NormalPower(0.0))
 

@@ -1,4 +1,4 @@
-"""Hipp's, Kornya's and De Pril's approximations: the series for ln P(z), cut after `order` terms."""
+"""Hipp's, Kornya's and De Pril's approximations: the series for ln P(z), cut short."""
 
 from __future__ import annotations
 
@@ -57,7 +57,7 @@ def hipp(
     --------
     >>> S = hipp(Portfolio(q=0.01, amount=[1, 2, 5], count=1000), tolerance=1e-6)
     >>> S.order, f"{S.error_bound:.1e}"
-    (3, '0')
+    (4, '3.0e-08')
     """
     return _approximation(book, "hipp", order, tolerance)
 
@@ -135,7 +135,7 @@ def _of_order(book: Portfolio, kind: str, order: int) -> SeriesApproximation:
         raise OverflowError("The total mass is out of range.")
     masses, error = window.masses * math.exp(logarithm), error * math.exp(logarithm) + 1e-14
     high = math.inf if book._groups else 0
-    law = Law(window.start, masses, book.unit, 0, high, min(1e9 * error, 1), signed=True)
+    law = Law(window.start, masses, book.unit, 0, high, min(1e9 * error, 1), error, signed=True)
     return SeriesApproximation(law, order, _bound(book, kind, Distribution(law), order) + error)
 
 

@@ -54,6 +54,8 @@ def refuse(values: Floats, bad: Mask, name: str, rule: str) -> None:
 
 
 def within(values: Any, name: str, low: float, high: float, rule: str) -> Floats:
+    if isinstance(values, int | float) and low <= values <= high and abs(values) < 1e300:
+        return np.array(float(values))
     array = floats(values, name)
     if array.size and not (array.min() >= low and array.max() <= high):
         refuse(array, ~((array >= low) & (array <= high)), name, rule)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from riskrepro.errors import InputError
 from riskrepro.kernels.arrays import Floats
 from riskrepro.kernels.families import Binomial, Family, NegativeBinomial, Poisson, rarity
 from riskrepro.kernels.positive_counts import Tabulated
-from riskrepro.kernels.window import Window
+from riskrepro.kernels.window import SMALLEST, Window
 from riskrepro.model import checks
 
 __all__ = [
@@ -35,17 +35,20 @@ _NO_SIZE = 2.0**-70
 class Count:
     """No claim with chance `zero`; with chance `positive`, `base` given that it is not 0.
 
-    `truncated` tells a `zero` that is 0 from one that underflowed.
+    `fewest` and `most` are the ends of its support, whose masses may have underflowed.
     """
 
     zero: float
     positive: float
     base: Family | Tabulated
-    truncated: bool = False
+    fewest: int
+    most: float
 
     def masses(self) -> Floats:
         """P(N = 0), P(N = 1), ... for as long as a float can hold them."""
         base = self.base
+        if not self.positive:
+            return np.ones(1)
         if not isinstance(base, Tabulated):
             from scipy import stats
 
@@ -58,7 +61,7 @@ class Count:
                     law = stats.logser(base.odds / (1 + base.odds))
                 case NegativeBinomial():
                     law = stats.nbinom(base.size, 1 / (1 + base.odds))
-            base = _tabulated(_listed(law, "The count")).base
+            base = _listed(law, "The count").base
             assert isinstance(base, Tabulated)
         return np.concatenate(([self.zero], np.zeros(base.start - 1), self.positive * base.masses))
 
@@ -77,7 +80,8 @@ def zero_modified(count: Any, p0: float) -> Count:
     law = as_count(count)
     if not law.positive and zero < 1:
         raise InputError("This count is always 0, so there is nothing to put in its place.")
-    return Count(zero, 1 - zero, law.base, truncated=not zero)
+    fewest = 0 if zero else max(1, law.fewest or getattr(law.base, "start", 1))
+    return Count(zero, 1 - zero, law.base, fewest, law.most if zero < 1 else 0)
 
 
 def zero_truncated(count: Any) -> Count:
@@ -90,10 +94,11 @@ def as_count(count: Any, name: str = "count") -> Count:
     if isinstance(count, Count):
         return count
     if isinstance(count, Binomial) and count.q == 1 and count.trials:
-        return Count(0.0, 1.0, Tabulated(count.trials, np.ones(1)))
+        return Count(0.0, 1.0, Tabulated(count.trials, np.ones(1)), count.trials, count.trials)
     if isinstance(count, Family):
         lift = rarity(count)
-        return Count(math.exp(-lift), -math.expm1(-lift), count)
+        most = count.trials if isinstance(count, Binomial) else math.inf
+        return Count(math.exp(-lift), -math.expm1(-lift), count, 0, most if lift else 0)
     if hasattr(count, "support"):
         return _from_scipy(count, name)
     return _tabulated(checks.mass_function(count, name))
@@ -102,9 +107,10 @@ def as_count(count: Any, name: str = "count") -> Count:
 def _tabulated(masses: Floats) -> Count:
     positive = float(masses[1:].sum())
     if not positive:
-        return Count(1.0, 0.0, Tabulated(1, np.ones(1)))
-    rest = Window(1, masses[1:] / positive).trimmed(0.0)
-    return Count(float(masses[0]), positive, Tabulated(rest.start, rest.masses))
+        return Count(1.0, 0.0, Tabulated(1, np.ones(1)), 0, 0)
+    rest = Window(1, masses[1:] / positive).trimmed(SMALLEST)
+    fewest, most = np.flatnonzero(masses)[[0, -1]].tolist()
+    return Count(float(masses[0]), positive, Tabulated(rest.start, rest.masses), fewest, most)
 
 
 def _from_scipy(law: Any, name: str) -> Count:
@@ -112,17 +118,19 @@ def _from_scipy(law: Any, name: str) -> Count:
     if not hasattr(law if family is None else family, "pmf"):
         raise InputError(f"{name} must be a discrete law, such as scipy.stats.poisson(3).")
     if family is None or not type(family).__module__.startswith("scipy."):
-        return _tabulated(_listed(law, name))
+        return _listed(law, name)
     names = [*(family.shapes or "").replace(",", " ").split(), "loc"]
     given = {"loc": 0, **dict(zip(names, law.args, strict=False)), **law.kwds}
     if family.name in ("poisson", "binom", "nbinom", "geom", "logser"):
         values = {
-            key: checks.single(checks.floats(value, key), f"The {key} of {name}")
+            key: float(value)
+            if isinstance(value, int | float)
+            else checks.single(checks.floats(value, key), f"The {key} of {name}")
             for key, value in given.items()
         }
         if (count := _recognised(family.name, values)) is not None:
             return count
-    return _tabulated(_listed(law, name))
+    return _listed(law, name)
 
 
 def _recognised(family: str, given: dict[str, float]) -> Count | None:
@@ -138,14 +146,14 @@ def _recognised(family: str, given: dict[str, float]) -> Count | None:
         case "geom", -1 if 0 < p <= 1:
             return as_count(NegativeBinomial(1, (1 - p) / p))
         case "geom", 0 if 0 < p < 1:
-            return Count(0.0, 1.0, NegativeBinomial(1, (1 - p) / p), truncated=True)
+            return Count(0.0, 1.0, NegativeBinomial(1, (1 - p) / p), 1, math.inf)
         case "logser", 0 if 0 < p < 1:
-            return Count(0.0, 1.0, NegativeBinomial(_NO_SIZE, p / (1 - p)), truncated=True)
+            return Count(0.0, 1.0, NegativeBinomial(_NO_SIZE, p / (1 - p)), 1, math.inf)
     return None
 
 
-def _listed(law: Any, name: str) -> Floats:
-    """The masses of any discrete SciPy law, until they end or underflow."""
+def _listed(law: Any, name: str) -> Count:
+    """Any discrete SciPy law, by its masses until they end or underflow."""
     try:
         with np.errstate(all="ignore"):
             low, high = (float(end) for end in law.support())
@@ -163,7 +171,14 @@ def _listed(law: Any, name: str) -> Floats:
         if size > high or (masses[-size // 4 :].max() < 1e-300 and masses.sum() > 0.5):
             # SciPy's masses of a large count are off by some 1e-16 times its mean.
             total = masses.sum()
-            return checks.mass_function(masses / total if abs(total - 1) < 1e-7 else masses, name)
+            masses = checks.mass_function(masses / total if abs(total - 1) < 1e-7 else masses, name)
+            count = _tabulated(masses)
+            # An end whose neighbour is near underflow has underflowed; any other is the true one.
+            return replace(
+                count,
+                fewest=int(low) if masses[count.fewest] < 1e-200 else count.fewest,
+                most=high if masses[int(count.most)] < 1e-200 else count.most,
+            )
         size *= 4
     raise InputError(
         f"{name} still has mass beyond {_LONGEST:,} claims. Give an array of probabilities, "

@@ -21,4 +21,5 @@ def table(title: str, figures: Mapping[str, float]) -> str:
         f'<tr><th style="text-align: left">{escape(name)}</th><td>{figure(value)}</td></tr>'
         for name, value in figures.items()
     )
-    return f'<table><tr><th colspan="2" style="text-align: left">{escape(title)}</th></tr>{rows}</table>'
+    head = f'<tr><th colspan="2" style="text-align: left">{escape(title)}</th></tr>'
+    return f"<table>{head}{rows}</table>"

@@ -28,7 +28,7 @@ def plain(values: Floats) -> Any:
 class Distribution:
     """Masses on the multiples of `unit`. Immutable; every argument is in money, and vectorised.
 
-    The methods of riskrepro return these. To make one, give the probabilities of 0, 1, 2, ... units.
+    The methods return these. To make one yourself, give the probabilities of 0, 1, 2, ... units.
 
     Examples
     --------
@@ -71,7 +71,7 @@ class Distribution:
     def pmf(self, x: ArrayLike) -> Any:
         """P(S = x)."""
         position = self._position(x, "x")
-        index = np.asarray(np.clip(position, 0, len(self.masses) - 1)).astype(np.int64)
+        index = np.minimum(np.maximum(position, 0), len(self.masses) - 1).astype(np.int64)
         return plain(np.where(index == position, self.masses[index], 0.0))
 
     def cdf(self, x: ArrayLike) -> Any:
@@ -94,10 +94,10 @@ class Distribution:
 
     def _quantile(self, position: Ints, below: Floats, above: Floats) -> Any:
         law, depth = self._law, np.minimum(below, above)
-        if law.slack and np.any((depth > 0) & (depth < law.tail * (1 - 1e-6))):
+        if law.slack and not law.signed and np.any((depth > 0) & (depth < law.tail * (1 - 1e-6))):
             checks.warn(
                 AccuracyWarning(
-                    f"A quantile was asked for at a tail probability of {depth[depth > 0].min():.3g}, "
+                    f"A quantile was asked for at a tail of {depth[depth > 0].min():.3g}, "
                     f"but this distribution holds only down to {law.tail:g}."
                 )
             )
@@ -202,7 +202,7 @@ class Distribution:
 
     def _figures(self) -> dict[str, float]:
         figures = {"mean": self.mean(), "std": self.std()}
-        if self.tail <= 0.005:
+        if self.tail <= 0.005 or self._law.signed:
             figures["VaR 99.5%"] = self.ppf(0.995)
         return figures | {"unit": self.unit, "tail": self.tail}
 

@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 
 from riskrepro.errors import InputError
-from riskrepro.kernels.arrays import Floats, Ints
+from riskrepro.kernels.arrays import BLOCK, Floats, Ints
 from riskrepro.kernels.window import MAX_POINTS, TooManyPointsError
 
 ROUNDINGS = ("split", "down", "up")
@@ -22,7 +22,7 @@ def steps(money: Floats, unit: float) -> Floats:
     with np.errstate(invalid="ignore", over="ignore"):
         ratio = np.asarray(money / unit if unit != 1 else money)
         nearest = np.rint(ratio)
-        if np.array_equal(ratio, nearest):
+        if (ratio == nearest).all():
             return ratio
         size = np.abs(nearest)
         allowed = np.clip(1e-12 * size, 1e-12, 1e-7) + 1e-15 * size
@@ -34,23 +34,46 @@ def money(index: Floats | Ints, unit: float) -> Floats:
     decimal = Fraction(repr(unit))
     if 1 < decimal.denominator <= 10**9 and decimal.numerator <= 10**6:
         return index * float(decimal.numerator) / decimal.denominator
-    return index * float(unit)
+    return np.asarray(index * float(unit), dtype=float)
 
 
 def place(values: Floats, unit: float, rounding: str) -> tuple[Ints, Floats | None, bool]:
-    """Each value's lattice point, its chance of the next one up, and whether any value moved."""
-    position = steps(values, unit)
-    if (largest := float(position.max(initial=0))) > 2.0**52:
+    """Each value's lattice point, its chance of the next one up, and whether any value moved.
+
+    The points are of the shortest integer type that holds them.
+    """
+    if (largest := float(values.max(initial=0)) / unit) > 2.0**52:
         raise InputError(
             f"An amount of {values.max():g} is {largest:.3g} times the unit {unit:g}. "
             "Give a larger unit, or none."
         )
-    below = position.astype(np.int64)
-    if np.array_equal(below, position):
-        return below, None, False
-    if rounding == "split":
-        return below, position - below, True
-    return below + (position > below) if rounding == "up" else below, None, True
+    below = np.empty(
+        len(values), np.min_scalar_type(int(largest) + 2) if largest < 6e4 else np.int64
+    )
+    share, moved = None, False
+    for first in range(0, len(values), BLOCK):
+        rows = slice(first, first + BLOCK)
+        if unit == 1 and not moved:
+            below[rows] = values[rows]
+            if (below[rows] == values[rows]).all():
+                continue
+        position = steps(values[rows], unit)
+        below[rows] = np.ceil(position) if rounding == "up" else position
+        moved = moved or bool((below[rows] != position).any())
+        if moved and rounding == "split":
+            share = np.zeros(len(values)) if share is None else share
+            np.subtract(position, below[rows], out=share[rows])
+    return below, share, moved
+
+
+def _off_lattice(values: Floats, unit: float) -> Floats:
+    """Some of the values that lie between points, if any do."""
+    for first in range(0, len(values), BLOCK):
+        block = values[first : first + BLOCK]
+        position = steps(block, unit)
+        if (between := position != np.rint(position)).any():
+            return block[between]
+    return values[:0]
 
 
 def common_step(values: Floats) -> float | None:
@@ -58,7 +81,7 @@ def common_step(values: Floats) -> float | None:
     largest = float(values.max(initial=0))
     if not largest:
         return 1.0
-    sample = np.append(values[:: len(values) // 24 + 1], largest)
+    sample = np.append(values[:: len(values) // 6 + 1], largest)
     for decimal in (True, False):
         base = 1.0 if decimal else largest
         step, pending = Fraction(0), sample
@@ -70,8 +93,7 @@ def common_step(values: Floats) -> float | None:
             unit = float(step * Fraction(base))
             if step == before or unit < _FINEST * largest:
                 break
-            position = steps(values, unit)
-            pending = values[position != np.rint(position)]
+            pending = _off_lattice(values, unit)
         else:
             return unit
     return None

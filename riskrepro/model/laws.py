@@ -49,19 +49,29 @@ def tabulated(masses: Floats, unit: float) -> Law:
 
 
 def computed(
-    window: Window, unit: float, support: tuple[float, float], tail: float, reached: float
+    window: Window,
+    unit: float,
+    support: tuple[float, float],
+    tail: float,
+    reached: float,
+    inherited: float,
 ) -> Law:
-    """A kernel's result, which was to hold down to `tail` and does down to `reached`."""
+    """A kernel's result, which was to hold down to `tail` and does down to `reached`.
+
+    `inherited` is the probability that was in doubt in its inputs.
+    """
+    whole = window.errors is None and len(window.masses) > support[1] - support[0]
+    slack = inherited + (reached * 5e-10 if reached > tail else 0.0 if whole else tail * 1e-12)
+    if inherited * 1e9 > reached:
+        reached = min(1.0, 10.0 ** math.ceil(math.log10(inherited * 1e9)))
     if reached > tail:
         checks.warn(
             AccuracyWarning(
                 f"This result has nine digits only for tail probabilities down to {reached:g}, "
-                f"not {tail:g}; its `tail` says so. A coarser unit or a limit on the largest "
-                "claims reaches further."
+                f"not {tail:g}; its `tail` says so. A coarser unit, a limit on the largest "
+                "claims or a severity with a deeper tail of its own reaches further."
             )
         )
-    whole = window.errors is None and len(window.masses) > support[1] - support[0]
-    slack = reached * 5e-10 if reached > tail else 0.0 if whole else tail * 1e-12
     kept = Window(window.start, window.masses).trimmed(0.0)
     return Law(kept.start, kept.masses, unit, *support, reached, slack)
 
@@ -85,7 +95,8 @@ def covered(law: Law, cover: Cover, retained: bool = False) -> Law:
         x = index * fine
         if not retained:
             return np.clip(x - first, 0, width) if cover.share else np.zeros(len(x))
-        return np.minimum(x, first) + (np.maximum(x - first - width, 0) if width < math.inf else 0)
+        over = np.maximum(x - first - width, 0) if width < math.inf else 0
+        return np.asarray(np.minimum(x, first) + over)
 
     targets = image(law.start + np.arange(len(law.masses), dtype=float)).astype(np.int64)
     masses = np.bincount(targets - targets[0], law.masses).astype(float, copy=False)
@@ -118,8 +129,8 @@ def added(a: Law, b: Law) -> Law:
     groups = [Group(one, one, np.array([1]), w.masses[None]) for w in (left, right)]
     with lattice.room(step, "Compute both with a unit of {} or more."):
         window, reached = individual.total(groups, tail)
-    law = computed(window.shifted(left.start + right.start - 2), step, (low, high), tail, reached)
-    return replace(law, slack=law.slack + slack)
+    window = window.shifted(left.start + right.start - 2)
+    return computed(window, step, (low, high), tail, reached, slack)
 
 
 def checked_tail(tail: float) -> float:

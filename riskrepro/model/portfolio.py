@@ -19,7 +19,7 @@ from riskrepro.model import checks, display, lattice, laws
 from riskrepro.model.cover import Cover
 from riskrepro.model.distribution import Distribution
 from riskrepro.model.row_input import fixed_rows, severity_rows
-from riskrepro.model.rows import Rows
+from riskrepro.model.rows import Rows, SeverityRows
 from riskrepro.model.simulation import simulate
 from riskrepro.model.units import choose_unit
 
@@ -126,6 +126,12 @@ class Portfolio:
         """Each row's number of policies."""
         return np.concatenate([part.count for part in self._parts])
 
+    def _slack(self) -> float:
+        """The probability that is in doubt because the severities were cut short."""
+        return sum(
+            p.slack * inner(p.count, p.q) for p in self._parts if isinstance(p, SeverityRows)
+        )
+
     def mean(self) -> float:
         return kernel.moments(self._groups)[1] * self.unit
 
@@ -170,7 +176,9 @@ class Portfolio:
                 sums = np.add.reduceat(expected[:, None] * group.shapes, group.runs)
             np.add.at(masses, group.shift[group.runs, None] + np.arange(group.width), sums)
         masses[0] = 0
-        return Distribution(laws.tabulated(masses / masses.sum(), self.unit))
+        slack = self._slack() / masses.sum()
+        law = laws.tabulated(masses / masses.sum(), self.unit)
+        return Distribution(replace(law, tail=min(1.0, 1e9 * slack), slack=slack))
 
     def moment(self, k: int) -> Floats:
         """For each row, E[claim^k] given a claim, in money."""

@@ -33,20 +33,20 @@ def severity_rows(
         severities = severities.to_numpy()
     if isinstance(severities, np.ndarray) and severities.ndim == 2 and severities.size:
         law, owner, values, mass = _matrix(severities, unit)
-        units = {unit}
+        units, slack = {unit}, 0.0
     else:
         law, distinct = _distinct(severities, unit)
         held = [np.flatnonzero(d.masses) for d in distinct]
         owner = np.repeat(np.arange(len(distinct)), [len(where) for where in held])
         values = np.concatenate([d.points[i] for d, i in zip(distinct, held, strict=True)])
         mass = np.concatenate([d.masses[i] for d, i in zip(distinct, held, strict=True)])
-        units = {d.unit for d in distinct}
+        units, slack = {d.unit for d in distinct}, max(d._law.slack for d in distinct)
     q, index, count = _columns(
         q=checks.probabilities(q, "q"),
         severities=law.astype(float),
         count=checks.whole_numbers(count, "count"),
     )
-    rows = SeverityRows(q, count, values, "split", index.astype(np.int64), owner, mass)
+    rows = SeverityRows(q, count, values, "split", index.astype(np.int64), owner, mass, slack)
     return rows, units.pop() if len(units) == 1 else None
 
 
@@ -69,7 +69,7 @@ def _distinct(severities: Any, unit: float) -> tuple[Ints, list[Distribution]]:
     if isinstance(entries[0], Real):
         entries = [entries]
     seen: dict[object, int] = {}
-    law, distinct = [], []
+    law, distinct = list[int](), list[Distribution]()
     for i, entry in enumerate(entries):
         name = f"severities[{i}]"
         listed = not isinstance(entry, Distribution) and not hasattr(entry, "support")

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from riskrepro.kernels.arrays import Floats, Ints, run_starts
 from riskrepro.kernels.groups import CERTAIN, Group
-from riskrepro.kernels.window import require_room
+from riskrepro.kernels.window import SMALLEST, require_room
 from riskrepro.model import lattice
 
 _MANY = 64  # rows with one law that make a group of their own
@@ -37,6 +36,16 @@ class FixedRows:
     def law(self) -> Ints:
         return np.arange(len(self.q))
 
+    def live(self) -> FixedRows:
+        """Without the rows that can have no claim, whose amounts must not decide the lattice."""
+        if not len(self.q) or (_least(self.q) > 0 and _least(self.count) > 0):
+            return self
+        rows = (self.q > 0) & (self.count > 0)
+        return FixedRows(self.q[rows], self.count[rows], self.values[rows], self.rounding)
+
+    def live_values(self) -> Floats:
+        return self.live().values
+
     def expected(self) -> tuple[Floats, Floats]:
         """For each of `values`, how many policies could claim it and how many are expected to."""
         return self.count, self.count * self.q
@@ -47,8 +56,9 @@ class FixedRows:
 
     def groups(self, unit: float) -> tuple[list[Group], bool]:
         """The rows that can claim anything, and whether any amount had to be rounded."""
-        shift, share, rounded = lattice.place(self.values, unit, self.rounding)
-        q = self.q
+        rows = self.live()
+        shift, share, rounded = lattice.place(rows.values, unit, self.rounding)
+        q = rows.q
         if share is not None and shift.min() == 0:
             # An amount below one unit is a rarer claim of one unit.
             small = shift == 0
@@ -57,10 +67,10 @@ class FixedRows:
                 shift + small,
                 np.where(small, 0, share),
             )
-        if len(q) and min(q.min(), shift.min(), _least(self.count)) > 0:
+        if len(q) and shift.min() > 0 and (q is rows.q or q.min() > 0):
             order = _ascending(shift)
         else:
-            live = np.flatnonzero((q > 0) & (shift > 0) & (self.count > 0))
+            live = np.flatnonzero((q > 0) & (shift > 0))
             order = live[_ascending(shift[live])]
         if not len(order):
             return [], rounded
@@ -70,7 +80,14 @@ class FixedRows:
             np.subtract(1, np.take(share, order, out=shapes[:, 1]), out=shapes[:, 0])
             if len(order) == 1 and not shapes[0, 1]:
                 shapes = CERTAIN
-        return [Group(q[order], _take(self.count, order), shift[order], shapes)], rounded
+        return [
+            Group(
+                q.take(order),
+                _take(rows.count, order),
+                shift.take(order).astype(np.int64, copy=False),
+                shapes,
+            )
+        ], rounded
 
 
 @dataclass(frozen=True)
@@ -84,19 +101,25 @@ class SeverityRows:
     law: Ints
     owner: Ints
     mass: Floats
+    slack: float  # the most probability that is in doubt in one law
 
     def expected(self) -> tuple[Floats, Floats]:
         laws = int(self.owner[-1]) + 1
-        policies = np.bincount(self.law, self.count, laws)[self.owner]
+        policies = np.bincount(self.law, self.count, laws)[self.owner].astype(float)
         return policies, np.bincount(self.law, self.count * self.q, laws)[self.owner] * self.mass
+
+    def live_values(self) -> Floats:
+        return self.values[self.expected()[1] > 0]
 
     def claims(self, unit: float) -> Claims:
         index, share, _ = lattice.place(self.values, unit, self.rounding)
         return _outcomes(self.owner, index, self.mass, share)
 
     def groups(self, unit: float) -> tuple[list[Group], bool]:
-        rounded = lattice.place(self.values, unit, self.rounding)[2]
+        rounded = lattice.place(self.live_values(), unit, self.rounding)[2]
         claims = self.claims(unit)
+        held = claims.mass > SMALLEST
+        claims = Claims(claims.law[held], claims.index[held], claims.mass[held])
         paid = claims.index > 0
         positive = np.bincount(claims.law, claims.mass * paid)
         nothing = np.bincount(claims.law, claims.mass * ~paid)
@@ -144,6 +167,7 @@ Rows = FixedRows | SeverityRows
 
 
 def _outcomes(law: Ints, index: Ints, mass: Floats, share: Floats | None) -> Claims:
+    index = index.astype(np.int64)
     if share is None:
         return Claims(law, index, mass)
     split = share > 0
@@ -156,9 +180,7 @@ def _outcomes(law: Ints, index: Ints, mass: Floats, share: Floats | None) -> Cla
 
 def _ascending(shift: Ints) -> Ints:
     """The order that sorts `shift`. NumPy sorts short integers by radix, several times faster."""
-    top = int(shift.max(initial=0))
-    small: Any = shift.astype(np.min_scalar_type(top)) if top < 2**16 else shift
-    return np.argsort(small, kind="stable" if top < 2**16 else None)
+    return np.argsort(shift, kind="stable" if shift.itemsize <= 2 else None)
 
 
 def _least(values: Floats) -> float:

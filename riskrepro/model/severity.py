@@ -22,18 +22,22 @@ _Function = Callable[[Floats], Floats]
 
 def as_severity(severity: Any, unit: float = 1, name: str = "severity") -> Distribution:
     """From a Distribution, or from an array of the probabilities of 0, 1, 2, ... units."""
+    return Distribution(severity_law(severity, unit, name))
+
+
+def severity_law(severity: Any, unit: float, name: str = "severity") -> laws.Law:
     if isinstance(severity, Distribution):
         if severity._law.signed:
             raise InputError(f"{name} is a signed approximation, not a probability law.")
         if checks.positive(unit, "unit") not in (1, severity.unit):
             raise InputError(f"unit is {unit:g}, but {name} has its own, {severity.unit:g}.")
-        return severity
+        return severity._law
     if hasattr(severity, "support"):
         raise InputError(
             f"{name} must be an array of probabilities or a Distribution. Put a continuous law "
             "on a lattice with rr.discretize(law, unit)."
         )
-    return Distribution(laws.tabulated(checks.mass_function(severity, name), unit))
+    return laws.tabulated(checks.mass_function(severity, name), unit)
 
 
 def discretize(
@@ -124,7 +128,7 @@ def _functions(law: Any) -> tuple[_Function, _Function, float, float]:
             if np.isnan(result).any():
                 where = x[np.isnan(result)].min()
                 raise InputError(f"The law gives NaN at {where:g}. Set a limit below that.")
-            return np.clip(result, 0, 1)
+            return np.asarray(np.clip(result, 0, 1))
 
         return values
 

@@ -22,7 +22,8 @@ _DEPTH = cut_depth(DEFAULT_TAIL, 1e4)
 
 def choose_unit(parts: Sequence[Rows]) -> float:
     """The amounts' greatest common divisor, or a round number if that makes too many points."""
-    values = np.concatenate([p.values for p in parts]) if len(parts) > 1 else parts[0].values
+    live = [part.live_values() for part in parts]
+    values = np.concatenate(live) if len(live) > 1 else live[0]
     divisor = lattice.common_step(values)
     largest = float(values.max(initial=0))
     claims = sum(inner(part.count, part.q) for part in parts)
@@ -44,7 +45,7 @@ def _extent(parts: Sequence[Rows], largest: float) -> tuple[float, float]:
     for part in parts:
         # Sixteen classes an octave, counted down from the largest amount.
         with np.errstate(divide="ignore"):
-            size = np.minimum(np.log2(largest / part.values) * 16, 2**9 - 1).astype(np.int64)
+            size = np.clip(np.log2(largest / part.values) * 16, 0, 2**9 - 1).astype(np.int64)
         for total, weights in zip((policies, claims), part.expected(), strict=True):
             total += np.bincount(size, weights, 2**9)
     used = np.flatnonzero(claims[:-1])[::-1]
@@ -53,5 +54,5 @@ def _extent(parts: Sequence[Rows], largest: float) -> tuple[float, float]:
     shift = np.ceil(2.0 ** (32 - used / 16)).astype(np.int64)
     group = Group(np.minimum(claims[used] / policies[used], 0.5), policies[used], shift, CERTAIN)
     low, high = portfolio_profile([group]).span(_DEPTH)
-    typical = math.sqrt(inner(claims[used], shift**2.0) / claims[used].sum())
+    typical = math.sqrt(inner(claims[used], shift.astype(float) ** 2) / claims[used].sum())
     return (high - low) * largest / 2**32, typical * largest / 2**32
