@@ -30,8 +30,8 @@ while (calls < 3 || as.numeric(Sys.time()) - begun < {seconds}) {{
   best <- min(best, as.numeric(Sys.time()) - start); calls <- calls + 1
 }}
 peak <- NaN
-if (file.exists("/proc/self/status"))
-  peak <- 1024 * as.numeric(gsub("\\\\D", "", grep("VmHWM", readLines("/proc/self/status"), value = TRUE)))
+if (file.exists(status <- "/proc/self/status"))
+  peak <- 1024 * as.numeric(gsub("[^0-9]", "", grep("VmHWM", readLines(status), value = TRUE)))
 cat(sprintf("%.17g", c(best, peak, if (is.na(mass)) 0 else mass)))
 """
 

@@ -1,4 +1,4 @@
-"""Every Python example in the docstrings, the README and the docs runs, and prints what it shows."""
+"""Every Python example in the docstrings, README and docs runs, and prints what it shows."""
 
 import doctest
 import importlib

@@ -27,7 +27,7 @@ def sum_from_right(values: Floats) -> Floats:
 
 
 def matmul(a: Floats, b: Floats) -> Floats:
-    """`a @ b`, in tiles too small for BLAS to wake its threads: on a busy machine that takes 10 ms."""
+    """`a @ b`, in tiles too small to wake BLAS's threads, which on a busy machine takes 10 ms."""
     (rows, depth), columns = a.shape, b.shape[1]
     if rows * depth * columns <= 2**18:
         return a @ b

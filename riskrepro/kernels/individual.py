@@ -15,8 +15,8 @@ from riskrepro.kernels.chernoff import Profile, profile
 from riskrepro.kernels.groups import Group, largest_claim, moments, origin, select, support
 from riskrepro.kernels.product import tilt_portfolio
 from riskrepro.kernels.tilting import sketch
-from riskrepro.kernels.transform import GAPS, invert
-from riskrepro.kernels.window import PATIENCE, TRIVIAL, Window, cut_depth, require_room
+from riskrepro.kernels.transform import GAPS, invert, transform_seconds
+from riskrepro.kernels.window import PATIENCE, Window, cut_depth, require_room
 
 CHEAP = 0.3  # estimated seconds of convolution that a few awkward policies are worth
 _ZERO = Window(0, np.ones(1))
@@ -48,7 +48,9 @@ def total(groups: Sequence[Group], tail: float) -> tuple[Window, float]:
         return convolution.seconds(some, points, depth)
 
     best: tuple[Window, float] | None = None
-    if sum(map(len, groups)) > 20_000 or cost(groups) > TRIVIAL:
+    if sum(map(len, groups)) > 20_000 or cost(groups) > transform_seconds(
+        points, moments(groups)[0]
+    ):
         bulk, after = list(groups), list[Group]()
         for attempt in range(4):
             gap = GAPS[attempt > 0]

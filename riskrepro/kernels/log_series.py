@@ -7,13 +7,14 @@ weights on the same powers of g it is Hipp's.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from riskrepro.kernels.arrays import BLOCK, ROUNDOFF, Floats, Ints, Mask
+from riskrepro.kernels.arrays import BLOCK, ROUNDOFF, Floats, Ints, Mask, inner
 from riskrepro.kernels.convolution import convolve
 from riskrepro.kernels.groups import Group
 from riskrepro.kernels.tilting import tilt_shapes
@@ -182,10 +183,11 @@ def exact_series(groups: Sequence[Group], theta: float) -> Series:
             tiers.append((group, _order(ceiling, ceiling / group.highest_q * group.moments[0])))
             continue
         odds = _odds(group, theta)[0]
-        for rows in (odds <= 1 / 32, odds > 1 / 32):
-            if rows.any():
-                claims = float((odds * group.count)[rows].sum())
-                tiers.append((group[rows], _order(float(odds[rows].max()), claims)))
+        # The few rows with high odds need many terms, which the others are spared.
+        for low, high in itertools.pairwise((-1, 1 / 24, 1 / 8, 1 / 4, math.inf)):
+            if len(rows := np.flatnonzero((odds > low) & (odds <= high))):
+                tier, own = group[rows], odds[rows]
+                tiers.append((tier, _order(float(own.max()), inner(own, tier.count))))
     # Powers that underflow would come back under a steep tilt, so then tilt before taking them.
     reach = max((order * (int(g.shift[-1]) + g.width) for g, order in tiers), default=0)
     reference = theta if theta * reach > 600 else 0.0

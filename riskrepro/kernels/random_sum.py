@@ -14,8 +14,8 @@ from riskrepro.kernels.chernoff import Profile, profile
 from riskrepro.kernels.families import Binomial, Family
 from riskrepro.kernels.positive_counts import PositiveCount, Tabulated, Truncated
 from riskrepro.kernels.tilting import shape_cumulants, tilt_shapes
-from riskrepro.kernels.transform import GAPS, Spectrum, Tilted, invert
-from riskrepro.kernels.window import MAX_POINTS, PATIENCE, TRIVIAL, Window, cut_depth, require_room
+from riskrepro.kernels.transform import GAPS, Spectrum, Tilted, invert, transform_seconds
+from riskrepro.kernels.window import MAX_POINTS, PATIENCE, Window, cut_depth, require_room
 
 
 @dataclass(frozen=True)
@@ -71,8 +71,7 @@ class RandomSum:
             cost = recursion.seconds(base.recursion()[0], self._largest + 1, sizes, high)
             costs.append((cost, lambda: self.by_recursion(base)))
         seconds, positive_terms = min(costs, key=lambda option: option[0])
-        # With few claims no frequency is negligible, which makes a transform far dearer.
-        if seconds > TRIVIAL + (2e-7 if self.count.mean() > 50 else 1.5e-6) * (high - low):
+        if seconds > transform_seconds(high - low, self.count.mean()):
             window, reached = self.by_transform(retry=seconds > 1)
             if reached == self.tail or seconds > PATIENCE:
                 return window, reached

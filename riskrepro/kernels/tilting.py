@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from riskrepro.kernels.arrays import Floats, Ints, run_starts
+from riskrepro.kernels.arrays import Floats, Ints, matmul, run_starts
 from riskrepro.kernels.groups import Group
 
 # From an array of tilts to the cumulant generating function and its slope, the tilted mean.
@@ -18,14 +18,17 @@ _CELLS = 2**17
 def shape_cumulants(shapes: Floats, theta: Floats) -> tuple[Floats, Floats]:
     """ln E exp(theta J) and the tilted mean of J, a row for each shape and a column per tilt."""
     width = shapes.shape[1]
-    if width > 2 and width * len(theta) > 8 * _CELLS and len(theta) > 1:
-        halves = [shape_cumulants(shapes, part) for part in np.array_split(theta, 2)]
-        return np.hstack([h[0] for h in halves]), np.hstack([h[1] for h in halves])
     steps = np.arange(width, dtype=float)
+    if width > 256:
+        used = shapes.any(axis=0)
+        steps, shapes = steps[used], shapes[:, used]
     top = np.maximum(theta, 0) * (width - 1)
-    weights = np.exp(np.maximum(steps[:, None] * theta - top, -705.0))
-    total = shapes @ weights
-    return np.log(total) + top, (shapes * steps) @ weights / total
+    total = moment = np.zeros((len(shapes), len(theta)))
+    for first in range(0, len(steps), 2048):
+        part, some = shapes[:, first : first + 2048], steps[first : first + 2048]
+        weights = np.exp(np.maximum(some[:, None] * theta - top, -705.0))
+        total, moment = total + matmul(part, weights), moment + matmul(part * some, weights)
+    return np.log(total) + top, moment / total
 
 
 def tilt_shapes(shapes: Floats, theta: float) -> tuple[Floats, Floats]:

@@ -48,6 +48,11 @@ class Tilted:
     spectrum: Callable[[int], Spectrum]
 
 
+def transform_seconds(points: float, claims: float) -> float:
+    """Roughly how long `invert` takes. With few claims no frequency is negligible."""
+    return 0.005 + points * (2e-7 if claims > 50 else 1.5e-6)
+
+
 def invert(
     tilt: Callable[[float], Tilted], profile: Profile, tilts: Sequence[float], depth: float
 ) -> Window:

@@ -13,9 +13,8 @@ MAX_POINTS = 2**26
 SMALLEST = 1e-290  # a mass at the end of a law below this is too near underflow to be tilted
 # Half of the promised 1e-9, so that the sum of two results keeps the promise too.
 TOLERANCE = 5e-10
-# Estimated seconds of a positive-term method: not worth avoiding, and the most that is spent
-# when nothing else keeps the promise.
-TRIVIAL, PATIENCE = 0.005, 120.0
+# The most estimated seconds spent on positive terms when nothing else keeps the promise.
+PATIENCE = 120.0
 
 
 class TooManyPointsError(Exception):

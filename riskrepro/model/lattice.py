@@ -72,7 +72,7 @@ def _off_lattice(values: Floats, unit: float) -> Floats:
         block = values[first : first + BLOCK]
         position = steps(block, unit)
         if (between := position != np.rint(position)).any():
-            return block[between]
+            return np.asarray(block[between])
     return values[:0]
 
 
