@@ -110,8 +110,9 @@ def conclude(
         faults.append(f"{written[0]} could not be written: {error.strerror or error}")
         written = []
     _print_counts(results, heading)
-    for path in kept:
-        say(f"A file that riskrepro did not write, or an edited one, was in the way; now {path}")
+    for folder in dict.fromkeys(path.parent for path in kept):
+        names = ", ".join(path.name for path in kept if path.parent == folder)
+        say(f"Moved to {folder}, being in the way and not as riskrepro last wrote them: {names}")
     for path in written:
         say(f"Wrote {path}")
     for fault in faults:

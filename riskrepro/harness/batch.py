@@ -127,7 +127,16 @@ def _submit(
 ) -> Future[Outcome]:
     notebook = run.notebook
     home = None if notebook.shipped else str(notebook.path.parent)
-    job = Job(batch, notebook.name, notebook.source, notebook.about, run.given, timeout, home)
+    job = Job(
+        batch,
+        notebook.name,
+        notebook.source,
+        notebook.about,
+        run.given,
+        timeout,
+        home,
+        as_written=not run.changed,
+    )
     try:
         if pool.remote:
             named = set(manifest.texts(dict(run.given)))

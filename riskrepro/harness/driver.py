@@ -62,6 +62,8 @@ def main(scratch: Path, parent: int) -> None:
     if progress.cells:
         notebook.update(cells=progress.cells, nbformat_minor=nbformat.v4.nbformat_minor)
     text = nbformat.writes(notebook) + "\n"
+    if job.as_written:
+        notebook.cells = [cell for cell in notebook.cells if not _is_injected(cell)]
     html = page.render(notebook, job.about, error, job.home)
     for suffix, content in (("ipynb", text), ("html", html)):
         path = scratch / "out" / f"{job.name}.{suffix}"

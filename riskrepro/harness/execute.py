@@ -42,6 +42,8 @@ class Job:
     timeout: float
     home: str | None
     """Where the kernel starts: a user's notebook's own folder, and an empty one for ours."""
+    as_written: bool = False
+    """Whether the parameters only repeat the notebook's defaults."""
     code: str | None = None
     """For another machine: the hash that its riskrepro must have."""
     attachments: Mapping[str, bytes] = field(default_factory=dict)
@@ -68,7 +70,7 @@ def kill(processes: list[psutil.Process]) -> None:
 
 def perform(job: Job) -> Outcome:
     if job.code not in (None, manifest.package_hash()):
-        cause = "the worker's riskrepro differs from this one; install the same on both"
+        cause = "the worker's riskrepro differs from this one; install the same and restart it"
         return Outcome(manifest.failure("worker", cause))
     started, clock = datetime.now(UTC), time.monotonic()
     with tempfile.TemporaryDirectory(prefix="riskrepro-", ignore_cleanup_errors=True) as name:

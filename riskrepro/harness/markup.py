@@ -14,6 +14,8 @@ from typing import Any
 import jinja2
 import mistune
 
+from riskrepro.harness import notation
+
 _FORMULA_SIZE = 16
 _DISPLAYED = r"\$\$(?P<displayed>[\s\S]+?)\$\$"
 _ENVIRONMENT = r"\\begin\{(?P<environment>[a-z]+\*?)\}[\s\S]+?\\end\{(?P=environment)\}"
@@ -26,13 +28,15 @@ _FORMULAS = re.compile(f"(?P<code>{_CODE})|{_DISPLAYED}|{_ENVIRONMENT}|{_INLINE}
 @functools.cache
 def template(name: str) -> jinja2.Template:
     loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
-    return jinja2.Environment(
+    environment = jinja2.Environment(
         loader=loader,
         autoescape=True,
         trim_blocks=True,
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
-    ).get_template(name)
+    )
+    environment.filters["notation"] = notation.label
+    return environment.get_template(name)
 
 
 def data_address(data: bytes, name: str) -> str:
@@ -50,7 +54,7 @@ def markdown(text: str, picture: Callable[[str], str | None] = lambda address: N
         if match["code"]:
             return match[0]
         tex = match["inline"] or match["displayed"] or match[0]
-        formulas.append(formula(tex.strip(), inline=bool(match["inline"])))
+        formulas.append(_formula(tex, inline=True) if match["inline"] else _displayed(tex.strip()))
         return f"\ue000{len(formulas) - 1}\ue001"
 
     class Renderer(mistune.HTMLRenderer):
@@ -64,20 +68,36 @@ def markdown(text: str, picture: Callable[[str], str | None] = lambda address: N
         renderer=Renderer(escape=False), plugins=["table", "strikethrough", "url"]
     )
     body = str(convert(_FORMULAS.sub(set_aside, re.sub("[\ue000\ue001]", "", text))))
-    body = re.sub("\ue000(\\d+)\ue001", lambda match: formulas[int(match[1])], body)
+    # A browser would break the line between a formula and the punctuation around it.
+    body = re.sub(
+        r"(\(?)\ue000(\d+)\ue001([,.:;?!)]*)",
+        lambda match: f'<span class="whole">{match[1]}{formulas[int(match[2])]}{match[3]}</span>',
+        body,
+    )
     return body.replace("<table>", '<div class="wide"><table>').replace(
         "</table>", "</table></div>"
     )
 
 
+def _displayed(tex: str) -> str:
+    """Equations that share a line are drawn apart, so that a narrow screen can stack them."""
+    parts = tex.split(r"\qquad")
+    nested = re.search(r"\\(begin|left|tag)", tex)
+    if nested or not all(part.strip() and part.count("{") == part.count("}") for part in parts):
+        parts = [tex]
+    drawn = "".join(_formula(part.strip(), inline=False) for part in parts)
+    return f'<span class="formula wide">{drawn}</span>'
+
+
 @functools.cache
-def formula(tex: str, *, inline: bool) -> str:
+def _formula(tex: str, *, inline: bool) -> str:
     """A formula as SVG that scales with the text, or its source if it cannot be drawn."""
     import ziamath
 
     ziamath.config.precision = 2
     source = html.escape(tex)
     body = re.sub(r"\\(?:begin|end)\{equation\*?\}", "", tex)
+    body = re.sub(r"(?<==)\s*-", "{-}", body)  # ziamath would space this sign as a subtraction.
     number = re.search(r"\\tag\{([^{}]*)\}", body)
     if number:
         body = body.replace(number[0], "") + rf"\qquad\text{{({number[1]})}}"
@@ -87,12 +107,11 @@ def formula(tex: str, *, inline: bool) -> str:
         return f'<code class="tex">{source}</code>'
     found: Any = re.search(r'viewBox="([^"]+)"', svg)
     _, top, width, height = (float(length) / _FORMULA_SIZE for length in found[1].split())
-    style = f"width:{width:.3f}em;height:{height:.3f}em;vertical-align:{-top - height:.3f}em"
-    svg = (
+    style = f"--width:{width:.3f}em;vertical-align:{-top - height:.3f}em"
+    return (
         f'<svg class="tex" role="img" aria-label="{source}" style="{style}" {found[0]}>'
         + svg.partition(">")[2]
     )
-    return svg if inline else f'<span class="formula wide">{svg}</span>'
 
 
 def python(source: str) -> str:

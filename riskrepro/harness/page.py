@@ -64,11 +64,11 @@ def _output(output: Mapping[str, Any]) -> str:
     if "text/latex" in data:
         return f'<div class="prose">{markup.markdown(data["text/latex"])}</div>'
     if "image/svg+xml" in data:
-        return _figure(markup.data_address(data["image/svg+xml"].encode(), "figure.svg"), None)
+        return _figure(markup.data_address(data["image/svg+xml"].encode(), "figure.svg"), {})
     for kind in ("image/png", "image/jpeg", "image/gif"):
         if kind in data:
-            width = output["metadata"].get(kind, {}).get("width")
-            return _figure(f"data:{kind};base64,{data[kind].strip()}", width)
+            address = f"data:{kind};base64,{data[kind].strip()}"
+            return _figure(address, output["metadata"].get(kind, {}))
     return _text(data.get("text/plain", ""), "stdout")
 
 
@@ -76,6 +76,9 @@ def _text(text: str, stream: str) -> str:
     return f'<pre class="output {stream}">{html.escape(_COLOURS.sub("", text).rstrip())}</pre>'
 
 
-def _figure(address: str, width: object) -> str:
-    size = f' width="{width}"' if isinstance(width, int) else ""
-    return f'<figure><img src="{html.escape(address)}" alt="Figure"{size}></figure>'
+def _figure(address: str, metadata: Mapping[str, Any]) -> str:
+    size = f' width="{width}"' if isinstance(width := metadata.get("width"), int) else ""
+    alt = html.escape(str(metadata.get("alt", "")))
+    caption = f"<figcaption>{alt}</figcaption>" if alt else ""
+    image = f'<img src="{html.escape(address)}" alt="{alt or "Figure"}"{size}>'
+    return f"<figure>{image}{caption}</figure>"

@@ -40,6 +40,12 @@ class Run:
     def parameters(self) -> dict[str, Any]:
         return {**self.notebook.defaults, **self.given}
 
+    @property
+    def changed(self) -> dict[str, Any]:
+        """The given values that are not the defaults."""
+        defaults = self.notebook.defaults
+        return {k: v for k, v in self.given.items() if k not in defaults or defaults[k] != v}
+
 
 def papers(names: Sequence[str]) -> list[Run]:
     """The papers' notebooks, or those named, each with the paper's own inputs."""

@@ -10,10 +10,9 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 from riskrepro.errors import InputError
-from riskrepro.harness import batch, folders, markup, shipped
+from riskrepro.harness import batch, folders, markup, section, shipped
 from riskrepro.harness.batch import Result
 from riskrepro.harness.plan import Run
 
@@ -23,7 +22,6 @@ LEDGER = "batch.json"
 STATUSES = ("match", "explained", "unverified", "failed", "not compared")
 _MOST_ILLUSTRATED = 12
 _PACKAGES = ("riskrepro", "numpy", "scipy", "pandas", "matplotlib", "papermill", "ipykernel")
-_ERRATUM = ("table", "row", "column", "printed", "corrected", "cause")
 
 
 def tally(results: Sequence[Result]) -> tuple[list[str], list[list[str]]]:
@@ -35,13 +33,14 @@ def tally(results: Sequence[Result]) -> tuple[list[str], list[list[str]]]:
     for counts in (numbers, checks):
         counts.append(sum(counts, Counter()))
     columns = {
-        status: [f"{counts[status]:,}" for counts in numbers]
+        status: [f"{counts[status]:,}" if counts else "-" for counts in numbers]
         for status in STATUSES
         if numbers[-1][status] or (numbers[-1] and status == "failed")
     }
     if checks[-1]:
         columns["checks passed"] = [
-            f"{counts['passed']}/{counts['passed'] + counts['failed']}" for counts in checks
+            f"{counts['passed']}/{counts['passed'] + counts['failed']}" if counts else "-"
+            for counts in checks
         ]
     return list(columns), [[cells[i] for cells in columns.values()] for i in range(len(numbers))]
 
@@ -63,14 +62,7 @@ def write_papers(out: Path, results: Sequence[Result]) -> list[Path]:
 
 
 def write_batch(out: Path, runs: Sequence[Run], results: Sequence[Result]) -> list[Path]:
-    varied = [
-        {
-            name: _cell(value)
-            for name, value in run.given.items()
-            if name not in run.notebook.defaults or run.notebook.defaults[name] != value
-        }
-        for run in runs
-    ]
+    varied = [{name: _cell(value) for name, value in run.changed.items()} for run in runs]
     gathered = sweep_table(runs, results)
     files = {INDEX: _index(out, results, papers=False, varied=varied, gathered=gathered)}
     if runs[0].swept:
@@ -130,7 +122,8 @@ def _index(
     headings, counts = tally(results)
     illustrated = len(results) <= _MOST_ILLUSTRATED
     sections = [
-        {**_section(out, result, papers, illustrated), "counts": row, "varied": values}
+        section.describe(out, result, paper=papers, illustrated=illustrated)
+        | {"counts": row, "varied": values}
         for result, row, values in zip(results, counts[:-1], varied, strict=True)
     ]
     environments = Counter(
@@ -142,49 +135,13 @@ def _index(
         sections=sections,
         headings=headings,
         total=counts[-1],
+        numbers=sum((Counter(r.record["counts"]["comparison"]) for r in results), Counter()),
         verdicts=Counter(result.record["verdict"] for result in results),
         absent=absent,
         gathered=gathered,
         environments=environments,
     )
     return page.encode(errors="replace")
-
-
-def _section(out: Path, result: Result, papers: bool, illustrated: bool) -> dict[str, Any]:
-    record = result.record
-
-    def link(path: Path | None) -> str | None:
-        return quote(path.relative_to(out).as_posix()) if path else None
-
-    tables = sorted(name for name in record["outputs"] if name.endswith(".csv"))
-    pictures = [f"{name.removesuffix('.png')}.png" for name in record["notebook"]["figures"]]
-    pictures = pictures or sorted(name for name in record["outputs"] if name.endswith(".png"))[:2]
-    errata: dict[str, list[dict[str, str]]] = {}
-    for row in result.table("errata") if papers else []:
-        erratum = {key: row.get(key, "") for key in _ERRATUM}
-        errata.setdefault(erratum["cause"], []).append(erratum)
-    comparison = result.table("comparison") if illustrated else []
-    return {
-        "name": result.name,
-        "about": record["notebook"],
-        "verdict": record["verdict"],
-        "error": result.error,
-        "started": record.get("started"),
-        "duration": record.get("duration"),
-        "page": link(result.page),
-        "files": {
-            **{name: link(result.file(name)) for name in tables},
-            **({"manifest.json": link(result.folder / "manifest.json")} if result.folder else {}),
-        },
-        "figures": [
-            (Path(name).stem.replace("_", " "), markup.data_address(path.read_bytes(), name))
-            for name in (pictures if illustrated else [])
-            if (path := result.file(name))
-        ],
-        "errata": errata,
-        "open": [row for row in comparison if row.get("status") in ("failed", "unverified")],
-        "broken": [row for row in result.table("checks") if row.get("status") == "failed"],
-    }
 
 
 def _environment(record: Mapping[str, Any]) -> tuple[tuple[str, str], ...]:

@@ -86,7 +86,9 @@ def test_a_scheduler_that_dies_fails_the_runs_that_are_left(
 ):
     path = write_notebook(tmp_path / "n.ipynb", "nap = 0", SLEEPER)
     monkeypatch.setattr(executors, "PATIENCE", 5)
-    threading.Thread(target=lambda: sleeping_kernel(tmp_path) and scheduler.kill()).start()
+    threading.Thread(
+        target=lambda: sleeping_kernel(tmp_path) and scheduler.kill(), daemon=True
+    ).start()
     words = ["--sweep", "nap=600,601,602", "--jobs", 1, "--scheduler", cluster]
     assert invoke("run", path, "--out", tmp_path / "out", *words) == 1
     assert "nap=600 failed: the scheduler" in capsys.readouterr().err

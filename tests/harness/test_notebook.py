@@ -1,3 +1,5 @@
+import json
+
 import pytest
 import yaml
 
@@ -67,4 +69,5 @@ def test_shipped_parameter_files_mean_the_same_to_us_and_to_papermill(name):
         (run,) = plan.batch(notebook, [path])
         assert (run.parameters == notebook.defaults) == (stem == name)
         for key, value in yaml.safe_load(path.read_bytes()).items():
-            assert notebook.parameters[key].is_path or run.given[key] == value
+            as_lists = json.loads(json.dumps(run.given[key]))
+            assert notebook.parameters[key].is_path or as_lists == value

@@ -23,6 +23,8 @@ def formulas(html):
         ("text\n$$\n\\frac{a}{b} \\tag{3}\n$$\nmore", ["\\frac{a}{b} \\tag{3}"]),
         ("| h |\n|---|\n| $|x|$ |", ["|x|"]),
         ("\\begin{aligned} a \\\\ b \\end{aligned}", ["\\begin{aligned} a \\\\ b \\end{aligned}"]),
+        ("$$a, \\qquad b$$", ["a,", "b"]),
+        ("$$\\frac{a \\qquad b}{c}$$", ["\\frac{a \\qquad b}{c}"]),
         ("from $5 to $10", []),
         ("`$a$` and \\$b\\$\n```\n$c$\n```", []),
     ],
@@ -45,7 +47,7 @@ def test_a_page_holds_its_pictures_and_may_fetch_nothing(tmp_path):
     figure = {
         "output_type": "display_data",
         "data": {"image/png": base64.b64encode(b"drawn").decode(), "text/plain": "<Figure>"},
-        "metadata": {},
+        "metadata": {"image/png": {"alt": "A <tail>"}},
     }
     html = render(prose, {**code("plot()"), "outputs": [figure]}, home=str(tmp_path))
     sources = re.findall(r'src="([^"]*)"', html)
@@ -55,6 +57,7 @@ def test_a_page_holds_its_pictures_and_may_fetch_nothing(tmp_path):
         b"drawn",
     ]
     assert '<a href="https://example.invalid/d.png">3</a>' in html
+    assert 'alt="A &lt;tail&gt;"><figcaption>A &lt;tail&gt;</figcaption>' in html
     assert "default-src 'none'" in html
     assert not re.search(r"<script|url\(|@import", html)
 

@@ -1,6 +1,7 @@
 """`riskrepro reproduce` and its report, with a stand-in for the kernel and for the papers."""
 
 import csv
+import json
 import re
 
 import pytest
@@ -14,6 +15,11 @@ Table 1,b,x,2.0,2.0000,match,
 Table 1,c,x,3.9,3.0000,explained,a slip
 Table 2,d,x,4.7,4.0000,{last},<unknown>
 """
+FIGURE = {"data": {"image/png": "a2V5\n"}, "metadata": {"image/png": {"alt": "The <key> figure"}}}
+CELLS = [
+    {"cell_type": "markdown", "source": ["# Is it so?\n", "The claim holds."]},
+    {"cell_type": "code", "outputs": [FIGURE]},
+]
 
 
 @pytest.fixture
@@ -25,11 +31,13 @@ def last(tmp_path, monkeypatch):
         files = {
             "comparison.csv": COMPARISON.format(last=last[job.name]),
             "checks.csv": "check,status,detail\nTheorem 1,passed,\n",
-            "errata.csv": "table,row,column,printed,corrected,cause\nTable 1,c,x,3.9,3.0,a < b\n",
+            "errata.csv": "table,row,column,printed,corrected,cause\nTable 1,c,x,3.9,3.0,a < b\n"
+            "(2),,,x^N,x_k,a slip\n",
             "results.csv": f"name,value\nn,{job.parameters['n'] * 2}\nnote,=1+1\nloss,-1e-3\n",
             "key.png": "key",
             "other.png": "other",
             f"{job.name}.html": "",
+            f"{job.name}.ipynb": json.dumps({"cells": CELLS}),
         }
         facts = {"environment": manifest.environment()}
         return execute.Outcome(None, {name: text.encode() for name, text in files.items()}, facts)
@@ -66,15 +74,18 @@ def test_counts_in_the_terminal_and_all_the_rest_in_the_report(last, tmp_path, c
     index = tmp_path / "outputs" / "index.html"
     for expected in (
         "4 of 4 papers",
-        "kuon reproduced 2 1 1 0 1/1",
-        "On sundt reproduced A journal",
-        "a &lt; b Table 1 · c · x 3.9 3.0",
-        "Table 2 · d · x unverified &lt;unknown&gt; 4.7 4.0000",
+        "Of 16 printed numbers, 8 match",
+        "On kuon reproduced 2 1 1 0 1/1",
+        "On sundt reproduced Is it so? The claim holds.",
+        "The &lt;key&gt; figure",
+        "Table 1 c x 3.9 3.0 a &lt; b",
+        "Table 2 d x 4.7 4.0000 unverified &lt;unknown&gt;",
         f"Python {manifest.environment()['python']}",
     ):
         assert expected in words(index)
     html = index.read_text("utf-8")
     assert re.findall('src="([^"]*)"', html) == ["data:image/png;base64,a2V5"] * 4
+    assert "<td>(2)</td><td>x<sup>N</sup></td><td>x<sub>k</sub></td>" in html
     links = re.findall('<a href="([^#"]+)"', html)
     assert "kornya/kornya.html" in links
     assert all((index.parent / link).is_file() for link in links)
@@ -89,6 +100,8 @@ def test_one_failed_number_fails_the_command_and_the_report(last, tmp_path):
     page = words(tmp_path / "outputs" / "index.html")
     assert "2 of 3 papers" in page
     assert "sundt failed 2 1 0 1" in page
+    assert "On sundt failed A journal" in page
+    assert page.count("The claim holds.") == 2
     assert "Not run: sundt_dhaene" in page
     assert good.items() < contents(tmp_path / "outputs" / "sundt").items()
 

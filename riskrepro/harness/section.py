@@ -1,0 +1,88 @@
+"""What a report says of one run, drawn from the files that the run left."""
+
+from __future__ import annotations
+
+import base64
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from riskrepro.harness import manifest, markup
+from riskrepro.harness.batch import Result
+
+_ERRATUM = ("table", "row", "column", "printed", "corrected", "cause")
+
+
+def describe(out: Path, result: Result, *, paper: bool, illustrated: bool) -> dict[str, Any]:
+    """The values for one section of `index.html`, whose links start from `out`."""
+    record = result.record
+
+    def link(path: Path | None) -> str | None:
+        return quote(path.relative_to(out).as_posix()) if path else None
+
+    files = {name: result.file(name) for name in sorted(record["outputs"]) if name.endswith(".csv")}
+    if result.folder:
+        files[manifest.NAME] = result.folder / manifest.NAME
+    cells = _cells(result) if illustrated else []
+    rows = result.table("errata") if paper else []
+    errata = [{key: row.get(key, "") for key in _ERRATUM} for row in rows]
+    comparison = result.table("comparison") if illustrated else []
+    return {
+        "name": result.name,
+        "about": record["notebook"],
+        "verdict": record["verdict"],
+        "error": result.error,
+        "started": record.get("started"),
+        "duration": record.get("duration"),
+        "page": link(result.page),
+        "files": {name: link(path) for name, path in files.items()},
+        # The opening states a verdict, which only a run that bears it out may quote.
+        "opening": _opening(cells) if paper and record["verdict"] == "reproduced" else None,
+        "figures": list(_figures(result, cells)) if illustrated else [],
+        "misprints": _by_cause([row for row in errata if row["row"]]),
+        "slips": _by_cause([row for row in errata if not row["row"]]),
+        "open": [row for row in comparison if row.get("status") in ("failed", "unverified")],
+        "broken": [row for row in result.table("checks") if row.get("status") == "failed"],
+    }
+
+
+def _cells(result: Result) -> list[Any]:
+    path = result.file(f"{result.record['notebook']['name']}.ipynb")
+    try:
+        return list(json.loads(path.read_bytes())["cells"]) if path else []
+    except (ValueError, LookupError, TypeError):  # The run wrote a file of that name itself.
+        return []
+
+
+def _opening(cells: list[Any]) -> str | None:
+    """The notebook's first cell, with its headings two levels down."""
+    if not cells or cells[0]["cell_type"] != "markdown":
+        return None
+    return markup.markdown(re.sub(r"(?m)^#", "###", "".join(cells[0]["source"])))
+
+
+def _figures(result: Result, cells: list[Any]) -> Iterator[dict[str, str]]:
+    """The key figures, each with the description that the notebook showed it with, if any."""
+    captions = {
+        base64.b64decode("".join(output["data"]["image/png"])): alt
+        for cell in cells
+        for output in cell.get("outputs", [])
+        if (alt := output.get("metadata", {}).get("image/png", {}).get("alt"))
+        and "image/png" in output["data"]
+    }
+    record = result.record
+    names = [f"{name.removesuffix('.png')}.png" for name in record["notebook"]["figures"]]
+    for name in names or sorted(name for name in record["outputs"] if name.endswith(".png"))[:2]:
+        if path := result.file(name):
+            data = path.read_bytes()
+            yield {"address": markup.data_address(data, name), "caption": captions.get(data, name)}
+
+
+def _by_cause(errata: list[dict[str, str]]) -> dict[str, list[dict[str, str]]]:
+    causes: dict[str, list[dict[str, str]]] = {}
+    for erratum in errata:
+        causes.setdefault(erratum["cause"], []).append(erratum)
+    return causes
