@@ -24,7 +24,7 @@ def require_small_q(book: Portfolio) -> None:
         rows = np.flatnonzero((book.q >= highest) & (book.count > 0) & (book.largest() > 0))
         raise InputError(
             f"q[{rows[0]}] is {book.q[rows[0]]:.15g}, but the approximations of Hipp, Kornya and "
-            "De Pril and their bounds need every q below 1/2. rr.exact has no such limit."
+            "De Pril and their bounds need every q below 1/2. The exact model has no such limit."
         )
 
 

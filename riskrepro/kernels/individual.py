@@ -35,6 +35,7 @@ def total(groups: Sequence[Group], tail: float) -> tuple[Window, float]:
     if not groups:
         return _ZERO, tail
     low, high = support(groups)
+    require_room(1, moments(groups)[1] * step)
     depth = cut_depth(tail, largest_claim(groups))
     floor = math.exp(-depth - 18)
     if high - low <= 2048 and sum(map(len, groups)) <= 256:

@@ -59,7 +59,7 @@ class RandomSum:
     @cached_property
     def _span(self) -> tuple[int, int]:
         low, high = self._profile().span(self._depth)
-        require_room(high - low + 1)
+        require_room(high - low + 1, high)
         return int(low), int(high)
 
     def solve(self) -> tuple[Window, float]:

@@ -25,7 +25,9 @@ class TooManyPointsError(Exception):
         self.points = points
 
 
-def require_room(points: float) -> None:
+def require_room(points: float, far_end: float = 0.0) -> None:
+    """Floats tell neighbouring points apart only up to 2^52, which limits the `far_end` too."""
+    points = max(points, far_end / 2**26)
     if not points <= MAX_POINTS:
         raise TooManyPointsError(points)
 
@@ -74,6 +76,13 @@ class Window:
 
         errors = None if self.errors is None else spread(self.errors)
         return Window(self.start * step, spread(self.masses), errors)
+
+    def reduced(self) -> tuple[Window, int]:
+        """The inverse of `stretched`, with the largest step that there is."""
+        if self.start == 1 or (len(self.masses) > 1 and self.masses[1]):
+            return self, 1
+        step = int(np.gcd.reduce(self.start + np.flatnonzero(self.masses))) or 1
+        return Window(self.start // step, np.ascontiguousarray(self.masses[::step])), step
 
     def depth(self, tail: float) -> float:
         """The smallest tail probability, from `tail` up, at which the accuracy promise holds."""

@@ -78,7 +78,7 @@ def fit(book: Portfolio, count: str = "poisson", link: str = "standard") -> Fit:
         if claims > trials * _NUDGE:
             raise InputError(
                 f"Jewell and Sundt's binomial has M = {trials} trials, fewer than the "
-                f"{claims:.6g} claims expected. link='reduced' adds trials as needed."
+                f"{claims:.6g} claims expected. The reduced binomial adds trials as needed."
             )
         return Fit(_family(count, trials, claims), 1.0)
     if not variance:

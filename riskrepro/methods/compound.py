@@ -70,7 +70,8 @@ def random_sum(
     fewest, most = count.fewest, count.most
     # De Pril's recursion for a fixed number of claims counts from the least claim.
     least = claim.start if method == "panjer" and fewest == most else 0
-    problem = _posed(count, claim.window.shifted(-least).trimmed(SMALLEST), tail)
+    reduced, step = claim.window.shifted(-least).trimmed(SMALLEST).reduced()
+    problem = _posed(count, reduced, tail)
     if problem is None:
         total = fewest * least
         return Distribution(laws.Law(total, np.ones(1), claim.unit, total, total, tail))
@@ -79,11 +80,11 @@ def random_sum(
             window, reached = _by_panjer(problem)
         else:
             window, reached = problem.by_transform() if method == "fft" else problem.solve()
+        window = window.stretched(step).shifted(fewest * least)
     given = count.base if isinstance(count.base, Tabulated) else Truncated(count.base)
     number = count.positive * given.mean()
     spread = count.positive * (given.var() + count.zero * given.mean() ** 2)
     support = fewest * claim.low, most * claim.high
-    window = window.shifted(fewest * least)
     law = laws.computed(window, claim.unit, support, tail, reached, number * claim.slack)
     _, centre, second = Sums(claim.masses, signed=False).moments
     size = claim.start + centre

@@ -66,7 +66,8 @@ class Distribution:
         return lattice.money(self._law.start + np.arange(len(self.masses)), self.unit)
 
     def _position(self, x: ArrayLike, name: str) -> Floats:
-        return lattice.steps(checks.totals(x, name), self.unit) - self._law.start
+        steps = lattice.steps(checks.totals(x, name), self.unit)
+        return np.where(np.abs(steps) < 1e-12, 0.0, steps) - self._law.start
 
     def pmf(self, x: ArrayLike) -> Any:
         """P(S = x)."""

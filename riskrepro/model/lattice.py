@@ -25,7 +25,7 @@ def steps(money: Floats, unit: float) -> Floats:
         if (ratio == nearest).all():
             return ratio
         size = np.abs(nearest)
-        allowed = np.clip(1e-12 * size, 1e-12, 1e-7) + 1e-15 * size
+        allowed = np.minimum(1e-12 * size, 1e-7) + 1e-15 * size
         return np.where(np.abs(ratio - nearest) <= allowed, nearest, ratio)
 
 

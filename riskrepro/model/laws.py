@@ -65,11 +65,12 @@ def computed(
     if inherited * 1e9 > reached:
         reached = min(1.0, 10.0 ** math.ceil(math.log10(inherited * 1e9)))
     if reached > tail:
+        extent = f"only for tail probabilities down to {reached:g}, not {tail:g}"
+        extent = extent if reached < 1 else "nowhere for certain"
         checks.warn(
             AccuracyWarning(
-                f"This result has nine digits only for tail probabilities down to {reached:g}, "
-                f"not {tail:g}; its `tail` says so. A coarser unit, a limit on the largest "
-                "claims or a severity with a deeper tail of its own reaches further."
+                f"This result has nine digits {extent}; its `tail` says so. A coarser unit, a limit "
+                "on the largest claims or a severity with a deeper tail of its own reaches further."
             )
         )
     kept = Window(window.start, window.masses).trimmed(0.0)

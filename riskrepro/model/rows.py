@@ -47,8 +47,11 @@ class FixedRows:
         return self.live().values
 
     def expected(self) -> tuple[Floats, Floats]:
-        """For each of `values`, how many policies could claim it and how many are expected to."""
-        return self.count, self.count * self.q
+        """For each of `values`, the policies that could claim it, and the expected surprises.
+
+        A surprise is a claim or, where a claim is more likely than not, its absence.
+        """
+        return self.count, self.count * np.minimum(self.q, 1 - self.q)
 
     def claims(self, unit: float) -> Claims:
         index, share, _ = lattice.place(self.values, unit, self.rounding)

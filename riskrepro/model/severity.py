@@ -151,8 +151,8 @@ def _end(sf: _Function, unit: float, top: float, rest: float, limit: float | Non
             return top if top <= max(2 * end, 4096) else end
     beyond = float(sf(np.array([MOST_POINTS * unit]))[0])
     raise InputError(
-        f"The tail is too heavy to hold: after {MOST_POINTS:,} steps of {unit:g}, a probability of "
-        f"{beyond:.2g} is left. {'Give a' if limit is None else 'Lower the'} limit, at which "
+        f"The law reaches too far to hold: after {MOST_POINTS:,} steps of {unit:g}, a probability "
+        f"of {beyond:.2g} is left. {'Give a' if limit is None else 'Lower the'} limit, at which "
         "claims are capped, or take a larger unit."
     )
 

@@ -108,6 +108,16 @@ def test_a_sparse_severity(count):
     assert_promise(S, mixture(count.pmf(range(50)), severity), 1e-12)
 
 
+def test_a_severity_on_a_coarser_lattice_than_its_unit():
+    severity = np.bincount([300, 500], [0.5, 0.5])
+    S, coarse = (
+        rr.compound(stats.poisson(900), severity),
+        mixture(masses_of(stats.poisson(900)), severity[::100]),
+    )
+    assert S.masses[::100].sum() == pytest.approx(1)
+    assert_promise(S.cover(share=0.01), (coarse[0] * 100, np.kron(coarse[1], np.eye(100)[0])))
+
+
 def test_a_heavy_tail():
     claim = rr.discretize(stats.lognorm(2), 1, limit=10_000)
     S = rr.compound(stats.poisson(50), claim)
@@ -199,6 +209,7 @@ def test_no_claims(count):
         (stats.zipf(2.5), W1, {}, "still has mass beyond"),
         (140, W1, {}, "count is 140"),
         ([0.5, 0.2, 0.3], W1, {"method": "panjer"}, "Panjer's recursion needs"),
+        (stats.poisson(1e300), W1, {}, "lattice points"),
         (stats.poisson(1e15), W1, {}, "unit of [0-9]+ or more"),
     ],
 )

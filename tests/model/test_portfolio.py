@@ -39,6 +39,16 @@ def test_rows_that_cannot_claim_have_no_say_in_the_lattice():
     assert not rr.Portfolio([0.1, 0], [25_000, 10], unit=25_000).rounded
 
 
+def test_a_tiny_amount_is_not_taken_for_zero_in_silence():
+    with pytest.warns(rr.RoundingWarning):
+        assert rr.Portfolio(0.1, [1, 3e13]).rounded
+
+
+def test_a_certain_claim_does_not_widen_the_lattice():
+    S = rr.exact(rr.Portfolio([1, 0.1], [1e12, 1], [1, 10]))
+    assert S.pmf(1e12) == pytest.approx(0.9**10)
+
+
 def test_too_fine_a_divisor_gives_a_round_unit_and_says_so():
     g = np.random.default_rng(0)
     q, amount = log_uniform(g, 1e-4, 3e-2, 5000), np.round(g.lognormal(12, 1, 5000), 2)
