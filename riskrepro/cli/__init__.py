@@ -26,7 +26,9 @@ app = typer.Typer(
         "riskrepro lab my-notebooks",
     ),
 )
-app.command(epilog=analyze.EXAMPLES)(analyze.analyze)
+app.command(
+    epilog=analyze.EXAMPLES, short_help="Give the VaR, TVaR and premiums for a policy file."
+)(analyze.analyze)
 app.command(epilog=reproduce.EXAMPLES)(reproduce.reproduce)
 app.command(epilog=run.EXAMPLES, cls=run.Command)(run.run)
 app.command(epilog=lab.EXAMPLES)(lab.lab)

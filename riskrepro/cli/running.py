@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from riskrepro.cli.terminal import say
+from riskrepro.cli.terminal import say, visible
 from riskrepro.errors import InputError
 
 if TYPE_CHECKING:
+    from rich.table import Table
+
     from riskrepro.harness.batch import Result
     from riskrepro.harness.plan import Run
 
@@ -38,7 +40,8 @@ Scheduler = Annotated[
 ]
 
 _MOST_LISTED = 40
-_COLOURS = {"reproduced": "green", "completed": "", "failed": "bold red"}
+_NARROWEST_LABEL = 8
+_COLOURS = {"reproduced": "green", "failed": "bold red"}
 
 
 def carry_out(
@@ -109,7 +112,7 @@ def conclude(
     except OSError as error:
         faults.append(f"{written[0]} could not be written: {error.strerror or error}")
         written = []
-    _print_counts(results, heading)
+    _print_tables(results, heading)
     for folder in dict.fromkeys(path.parent for path in kept):
         names = ", ".join(path.name for path in kept if path.parent == folder)
         say(f"Moved to {folder}, being in the way and not as riskrepro last wrote them: {names}")
@@ -125,29 +128,47 @@ def _see(result: Result) -> str:
     return f"\n  See {result.page}" if result.page else ""
 
 
-def _print_counts(results: Sequence[Result], heading: str) -> None:
-    from rich import box
+def _print_tables(results: Sequence[Result], heading: str) -> None:
     from rich.console import Console
-    from rich.table import Column, Table
-    from rich.text import Text
 
-    from riskrepro.harness.report import tally
+    from riskrepro.harness import tables
 
-    headings, counts = tally(results)
-    console = Console(highlight=False, width=None if sys.stdout.isatty() else 1000)
-    table = Table(
-        Column(heading, overflow="fold"),
-        Column("verdict", no_wrap=True),
-        *(Column(name, justify="right", overflow="fold") for name in headings),
-        box=box.SIMPLE_HEAD if sys.stdout.isatty() else None,
-        show_edge=False,
-        pad_edge=False,
-        collapse_padding=sys.stdout.isatty(),
-    )
-    for result, row in zip(results if len(results) <= _MOST_LISTED else [], counts, strict=False):
-        verdict = result.record["verdict"]
-        table.add_row(Text(result.name), Text(verdict, _COLOURS[verdict]), *row)
+    console = Console(highlight=False, width=None if sys.stdout.isatty() else 10_000)
+    listed = results if len(results) <= _MOST_LISTED else []
+    headings, counts = tables.tally(results)
+    grid = [[heading, "verdict", *headings]]
+    grid += [[r.name, r.record["verdict"], *row] for r, row in zip(listed, counts, strict=False)]
     if len(results) > 1:
         failed = sum(not result.ok for result in results)
-        table.add_row(f"all {len(results)}", f"{failed} failed", *counts[-1], style="bold")
-    console.print(table)
+        grid.append([f"all {len(results)}", f"{failed} failed", *counts[-1]])
+    console.print(_table(grid, console.width))
+    for block in tables.headlines(listed if heading == "run" else [], console.width):
+        console.print("", _table(block, console.width))
+
+
+def _table(grid: list[list[str]], room: int) -> Table:
+    """Headings are broken only where the table would not fit, and the labels only after that."""
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
+    from riskrepro.harness.tables import widths
+
+    head, *rows = grid = [[visible(text) for text in row] for row in grid]
+    needs = [max(map(len, column)) for column in zip(*grid, strict=True)]
+    gaps = len(needs) - 1
+    if sum(needs) + 2 * gaps > room:
+        needs = widths(grid)
+    gap = 2 if sum(needs) + 2 * gaps <= room else 1
+    needs[0] = min(needs[0], max(_NARROWEST_LABEL, room - sum(needs[1:]) - gap * gaps))
+    rule = box.SIMPLE_HEAD if sys.stdout.isatty() else None
+    padding = (0, 0, 0, gap - 1 if rule else gap)  # A box sets the columns one apart by itself.
+    table = Table(box=rule, show_edge=False, pad_edge=False, padding=padding)
+    for number, (name, need) in enumerate(zip(head, needs, strict=True)):
+        words = number == 0 or name == "verdict"
+        table.add_column(
+            Text(name), justify="left" if words else "right", overflow="fold", max_width=need
+        )
+    for label, *cells in rows:
+        table.add_row(Text(label), *(Text(cell, _COLOURS.get(cell, "")) for cell in cells))
+    return table

@@ -14,5 +14,8 @@ def examples(*commands: str) -> str:
 
 def say(text: str, *, err: bool = False) -> None:
     """Print text that may come from a file: its control characters are shown, never obeyed."""
-    shown = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda match: ascii(match[0])[1:-1], text)
-    typer.echo(shown, err=err)
+    typer.echo(visible(text), err=err)
+
+
+def visible(text: str) -> str:
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda match: ascii(match[0])[1:-1], text)

@@ -182,9 +182,11 @@ def _named_apart(runs: list[Run]) -> list[Run]:
     times = Counter(run.name.casefold() for run in runs)
     named: dict[str, Run] = {}
     for run in runs:
-        name = re.sub(r"[^\w=+,.-]+", "-", run.name, flags=re.ASCII)[:_LONGEST_NAME].strip(".-")
+        name = re.sub(r"[^\w=+,.-]+", "_", re.sub(r'[][{}"]', "", run.name), flags=re.ASCII)
+        name = name[:_LONGEST_NAME].strip(".-")
         if name != run.name or times[name.casefold()] > 1 or _RESERVED.fullmatch(name):
-            name = f"{name.replace('.', '-')}_{digest(ascii((run.name, run.given)).encode())[:8]}"
+            stem = name.replace(".", "-") if _RESERVED.fullmatch(name) else name
+            name = f"{stem}_{digest(ascii((run.name, run.given)).encode())[:8]}"
         if name in named:
             raise InputError(f"Two parameter files make the same run, {run.name}. Leave one out.")
         named[name] = replace(run, name=name)

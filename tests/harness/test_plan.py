@@ -256,7 +256,7 @@ def test_folder_names_suit_every_file_system(notebook, tmp_path):
     names = {run.name.lower() for run in runs}
     assert len(names) == 11
     assert not names & {"nul", "kept"}
-    assert all(re.fullmatch(r"[\w=-]{1,90}", name) for name in names)
+    assert all(re.fullmatch(r"[\w=,.-]{0,89}\w", name) for name in names)
     assert [run.name for run in plan.batch(notebook, sweeps=[("rate", "1,2.5")])] == [
         "rate=1",
         "rate=2.5",

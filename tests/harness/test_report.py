@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+import sys
 
 import pytest
 
@@ -132,6 +133,26 @@ def test_a_sweeps_table(last, tmp_path):
         ["n=2", "2", "completed", "4", "'=1+1", "-1e-3"],
         ["n=-3", "-3", "completed", "-6", "'=1+1", "-1e-3"],
     ]
+
+
+def test_a_batch_shows_its_headline_results_and_each_figure_once(last, tmp_path, capsys):
+    invoke("run", "kuon", "--sweep", "n=2,3", "--out", "sweep")
+    assert "run n note loss n=2 4 =1+1 -1e-3 n=3 6" in " ".join(capsys.readouterr().out.split())
+    index = tmp_path / "sweep" / "index.html"
+    assert "run n note loss n=2 4 =1+1 -1e-3 n=3 6" in words(index)
+    assert index.read_text("utf-8").count("<img") == 1
+    invoke("run", "kuon", "-p", "n", 7)
+    assert "result n=7 n 14 note =1+1 loss -1e-3" in " ".join(capsys.readouterr().out.split())
+
+
+def test_a_narrow_terminal_loses_no_result(last, capsys, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setenv("TTY_COMPATIBLE", "0")
+    monkeypatch.setenv("COLUMNS", "24")
+    invoke("run", "kuon", "--sweep", "n=1000,2000,3000")
+    *_, first, second = capsys.readouterr().out.split("\n\n")
+    assert first.splitlines()[-1].split() == ["n=3000", "6000", "=1+1"]
+    assert second.splitlines()[4].split() == ["n=3000", "-1e-3"]
 
 
 def test_someone_elses_index_is_kept(last, tmp_path, capsys):
