@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import compileall
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 from benchmarks.contenders import PEERS
 from benchmarks.measure import Result, Skipped, measure
@@ -54,6 +56,7 @@ def imports() -> None:
         subprocess.run([sys.executable, "-c", f"import {module}"], check=True)
         return time.perf_counter() - start
 
+    compileall.compile_dir(Path(__file__).parents[1] / "riskrepro", quiet=1)  # as pip would
     rounds = [(once("numpy"), once("riskrepro")) for _ in range(10)]
     numpy, ours = map(min, zip(*rounds, strict=True))
     print(f"\nA process that imports riskrepro takes {ours / numpy:.2f} × one that imports NumPy")

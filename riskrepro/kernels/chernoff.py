@@ -80,11 +80,12 @@ def profile(
         value, mean = cumulants(theta)
         for _ in range(16 if depth else 0):
             assert depth is not None
-            rate = np.nan_to_num(theta * mean - value, nan=np.inf, posinf=np.inf, neginf=np.inf)
+            rate = theta * mean - value
+            rate[~np.isfinite(rate)] = np.inf
             inner = np.minimum(rate[:-1], rate[1:])
             widths = np.diff(theta)
             # The square of the distance between neighbouring tilts, in standard deviations.
-            apart = np.nan_to_num(widths * np.diff(mean), nan=1e9)
+            apart = np.fmin(widths * np.diff(mean), 1e9)
             allowed = np.where(inner < depth, 2.0, inner)
             coarse = np.flatnonzero((apart > allowed) & (inner < (depth**0.5 + 8) ** 2))
             if not len(coarse):

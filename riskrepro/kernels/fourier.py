@@ -53,7 +53,8 @@ def excess(values: Floats, k: Ints, n: int) -> Complexes:
     table[: len(values)] = values
     square = table.reshape(width, width)
     steps = np.arange(width)
-    fine, coarse = less_one(steps, k, n), less_one(steps * width, k, n)
+    both = less_one(np.concatenate((steps, steps * width)), k, n)
+    fine, coarse = both[:width], both[width:]
     within = matmul(square, fine.view(float)).view(complex)
     total: Complexes = (within + coarse * (within + square.sum(axis=1)[:, None])).sum(axis=0)
     return total

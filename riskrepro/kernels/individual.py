@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -15,8 +15,8 @@ from riskrepro.kernels.chernoff import Profile, profile
 from riskrepro.kernels.groups import Group, largest_claim, moments, origin, select, support
 from riskrepro.kernels.product import tilt_portfolio
 from riskrepro.kernels.tilting import sketch
-from riskrepro.kernels.transform import GAPS, invert, transform_seconds
-from riskrepro.kernels.window import PATIENCE, Window, cut_depth, require_room
+from riskrepro.kernels.transform import gaps, invert, transform_seconds
+from riskrepro.kernels.window import PATIENCE, Window, cut_depth, negligible, require_room
 
 CHEAP = 0.3  # estimated seconds of convolution that a few awkward policies are worth
 _ZERO = Window(0, np.ones(1))
@@ -32,52 +32,52 @@ def portfolio_profile(groups: Sequence[Group], depth: float | None = None) -> Pr
 def total(groups: Sequence[Group], tail: float) -> tuple[Window, float]:
     """The law of the groups' total claims, and the tail probability down to which it holds."""
     groups, step = _reduced(groups)
-    if not groups:
-        return _ZERO, tail
-    low, high = support(groups)
-    require_room(1, moments(groups)[1] * step)
-    depth = cut_depth(tail, largest_claim(groups))
-    floor = math.exp(-depth - 18)
-    if high - low <= 2048 and sum(map(len, groups)) <= 256:
+    (low, high), (claims, mean, _) = support(groups), moments(groups)
+    require_room(1, mean * step)
+    rows = sum(map(len, groups))
+    if high - low <= 2048 and rows <= 256:
         return convolution.add_groups(_ZERO, groups, 0.0).stretched(step), tail
+    depth = cut_depth(tail, largest_claim(groups))
     outline = portfolio_profile(groups, -math.log(tail))
-    low_end, high_end = outline.span(depth)
-    points = high_end - low_end + 1
+    first, last = outline.span(depth)
+    points = last - first + 1
     require_room(points * step)
-
-    def cost(some: Sequence[Group]) -> float:
-        return convolution.seconds(some, points, depth)
-
+    # Estimating the cost of convolving takes a while itself, if there are very many rows.
+    cost = cache(lambda: convolution.seconds(groups, points, depth))
     best: tuple[Window, float] | None = None
-    if sum(map(len, groups)) > 20_000 or cost(groups) > transform_seconds(
-        points, moments(groups)[0]
-    ):
-        bulk, after = list(groups), list[Group]()
-        for attempt in range(4):
-            gap = GAPS[attempt > 0]
-            cap = outline.tilts(-math.log(tail), gap)[-1]
-            light, heavy = _split(bulk, [log_series.converges(g, cap) for g in bulk])
-            budget = CHEAP if attempt == 0 else min(PATIENCE, cost(groups)) / 4
-            direct, late = _route(light, heavy, points, budget, depth)
-            if attempt > 1 and not late:
-                break
-            bulk, after = light + direct, after + late
-            if not bulk:
-                break
-            if late:
-                outline = portfolio_profile(bulk, -math.log(tail))
-            tilts = outline.tilts(-math.log(tail), gap, cap)
-            series = log_series.exact_series(light, tilts[-1])
-            window = invert(partial(tilt_portfolio, series, direct), outline, tilts, depth)
-            window = convolution.add_groups(window.shifted(origin(bulk)), after, floor)
+    if rows > 20_000 or cost() > transform_seconds(points, claims):
+        for window in _attempts(groups, outline, tail, points, cost):
             reached = window.depth(tail)
             if best is None or reached < best[1]:
                 best = window, reached
-            if reached == tail or cost(groups) <= 4 * CHEAP:
+            if reached == tail or cost() <= 4 * CHEAP:
                 break
-    if best is None or (best[1] > tail and cost(groups) <= PATIENCE):
-        best = convolution.add_groups(_ZERO, groups, floor), tail
+    if best is None or (best[1] > tail and cost() <= PATIENCE):
+        best = convolution.add_groups(_ZERO, groups, negligible(depth)), tail
     return best[0].stretched(step), best[1]
+
+
+def _attempts(
+    groups: Sequence[Group], outline: Profile, tail: float, points: float, cost: Callable[[], float]
+) -> Iterator[Window]:
+    """The law by transforms, each time with closer tilts or with more rows convolved afterwards."""
+    depth = cut_depth(tail, largest_claim(groups))
+    bulk, after = list(groups), list[Group]()
+    for attempt in range(4):
+        gap = gaps(moments(groups)[0])[attempt > 0]
+        tilts = outline.tilts(-math.log(tail), gap)
+        light, heavy = _split(bulk, [log_series.converges(g, tilts[-1]) for g in bulk])
+        spare = min(PATIENCE, cost()) / 4 if attempt else CHEAP
+        direct, late = _route(light, heavy, points, spare, depth)
+        bulk, after = light + direct, after + late
+        if not bulk or (attempt > 1 and not late):
+            return
+        if late:
+            outline = portfolio_profile(bulk, -math.log(tail))
+            tilts = outline.tilts(-math.log(tail), gap, cap=tilts[-1])
+        series = log_series.exact_series(light, tilts[-1])
+        window = invert(partial(tilt_portfolio, series, direct), outline, tilts, depth)
+        yield convolution.add_groups(window.shifted(origin(bulk)), after, negligible(depth))
 
 
 def _reduced(groups: Sequence[Group]) -> tuple[Sequence[Group], int]:

@@ -14,8 +14,15 @@ from riskrepro.kernels.chernoff import Profile, profile
 from riskrepro.kernels.families import Binomial, Family
 from riskrepro.kernels.positive_counts import PositiveCount, Tabulated, Truncated
 from riskrepro.kernels.tilting import shape_cumulants, tilt_shapes
-from riskrepro.kernels.transform import GAPS, Spectrum, Tilted, invert, transform_seconds
-from riskrepro.kernels.window import MAX_POINTS, PATIENCE, Window, cut_depth, require_room
+from riskrepro.kernels.transform import Spectrum, Tilted, gaps, invert, transform_seconds
+from riskrepro.kernels.window import (
+    MAX_POINTS,
+    PATIENCE,
+    Window,
+    cut_depth,
+    negligible,
+    require_room,
+)
 
 
 @dataclass(frozen=True)
@@ -97,7 +104,7 @@ class RandomSum:
         return convolution.positive_binomial(self.count.base.trials, self.count.base.q, floor)
 
     def by_convolution(self) -> Window:
-        floor = math.exp(-self._depth - 18)
+        floor = negligible(self._depth)
         count = self._tabulated(floor)
         factor = convolution.mixture(count, self.claim.start, self.claim.masses, floor)
         positions, chances = factor
@@ -121,7 +128,7 @@ class RandomSum:
     def by_transform(self, retry: bool = True) -> tuple[Window, float]:
         outline = self._profile(-math.log(self.tail))
         results = []
-        for gap in GAPS[: 1 + retry]:
+        for gap in gaps(self.count.mean())[: 1 + retry]:
             tilts = outline.tilts(-math.log(self.tail), gap)
             window = self._with_atom(invert(self._tilt, outline, tilts, self._depth))
             results.append((window, window.depth(self.tail)))

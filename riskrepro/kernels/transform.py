@@ -19,8 +19,6 @@ from riskrepro.kernels.chernoff import Profile
 from riskrepro.kernels.window import MAX_POINTS, Window, require_room
 
 NEGLIGIBLE = -46.0  # ln of the size below which a frequency is left out
-# How much accuracy, as a natural logarithm, may be lost between tilts: at first, and on a retry.
-GAPS = (3.0, 0.75)
 # Windows whose tilts are worth two threads, and small enough to hold two transforms at once.
 _THREADED = range(2**18, 2**24)
 
@@ -46,6 +44,14 @@ class Tilted:
     value: float
     value_error: float
     spectrum: Callable[[int], Spectrum]
+
+
+def gaps(claims: float) -> tuple[float, float]:
+    """How much accuracy, as a logarithm, may be lost between tilts: at first, and on a retry.
+
+    There is the most to spare with enough claims for a smooth law, and too few for much round-off.
+    """
+    return 5.0 if 50 < claims < 1e7 else 3.0, 0.75
 
 
 def transform_seconds(points: float, claims: float) -> float:

@@ -37,6 +37,11 @@ def cut_depth(tail: float, largest: float) -> float:
     return -math.log(tail) + math.log(1e12 * max(largest, 1.0))
 
 
+def negligible(depth: float) -> float:
+    """The mass that may be trimmed at each of many convolutions, if exp(-depth) may be in all."""
+    return math.exp(-depth - 18)
+
+
 @dataclass(frozen=True)
 class Window:
     """`masses[i]` belongs to `start + i`.

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
+import os
 import sys
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from riskrepro.kernels.arrays import Floats, Mask
 
 # How far from 1 the sum of a probability mass function may be, as by rounding in its source.
 MASS_TOLERANCE = 1e-9
-_PACKAGE = str(Path(__file__).parents[1])
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
 def warn(warning: Warning) -> None:

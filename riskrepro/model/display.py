@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from html import escape
 
 
 def figure(value: float) -> str:
@@ -18,8 +17,8 @@ def line(title: str, figures: Mapping[str, float]) -> str:
 
 def table(title: str, figures: Mapping[str, float]) -> str:
     rows = "".join(
-        f'<tr><th style="text-align: left">{escape(name)}</th><td>{figure(value)}</td></tr>'
+        f'<tr><th style="text-align: left">{name}</th><td>{figure(value)}</td></tr>'
         for name, value in figures.items()
     )
-    head = f'<tr><th colspan="2" style="text-align: left">{escape(title)}</th></tr>'
+    head = f'<tr><th colspan="2" style="text-align: left">{title}</th></tr>'
     return f"<table>{head}{rows}</table>"

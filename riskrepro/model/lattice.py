@@ -87,9 +87,8 @@ def common_step(values: Floats) -> float | None:
         step, pending = Fraction(0), sample
         while len(pending):
             before = step
-            for value in (pending[:32] / base).tolist():
-                near = Fraction(value).limit_denominator(10**6) if not decimal else _decimal(value)
-                step = _gcd(step, near)
+            near = map(_decimal if decimal else _simple, (pending[:32] / base).tolist())
+            step = _gcd(step, *near)
             unit = float(step * Fraction(base))
             if step == before or unit < _FINEST * largest:
                 break
@@ -99,12 +98,17 @@ def common_step(values: Floats) -> float | None:
     return None
 
 
-def _decimal(value: float) -> Fraction:
-    return Fraction(int(value)) if value.is_integer() else Fraction(f"{value:.13g}")
+def _decimal(value: float) -> Fraction | int:
+    return int(value) if value.is_integer() else Fraction(f"{value:.13g}")
 
 
-def _gcd(a: Fraction, b: Fraction) -> Fraction:
-    return Fraction(math.gcd(a.numerator, b.numerator), math.lcm(a.denominator, b.denominator))
+def _simple(value: float) -> Fraction | int:
+    return Fraction(value).limit_denominator(10**6)
+
+
+def _gcd(*values: Fraction | int) -> Fraction:
+    above, below = zip(*(value.as_integer_ratio() for value in values), strict=True)
+    return Fraction(math.gcd(*above), math.lcm(*below))
 
 
 def round_unit(least: float) -> float:
