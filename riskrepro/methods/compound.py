@@ -88,7 +88,9 @@ def random_sum(
     law = laws.computed(window, claim.unit, support, tail, reached, number * claim.slack)
     _, centre, second = Sums(claim.masses, signed=False).moments
     size = claim.start + centre
-    return verified(law, number * size, number * second + spread * size * size)
+    # A count that is nearly always 1 has a variance that cancels to round-off.
+    doubt = 1e-14 * number * size * size
+    return verified(law, number * size, number * second + spread * size * size, doubt)
 
 
 def _posed(count: Count, claim: Window, tail: float) -> RandomSum | None:

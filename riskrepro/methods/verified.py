@@ -11,19 +11,19 @@ from riskrepro.model.distribution import Distribution
 from riskrepro.model.laws import Law
 
 
-def verified(law: Law, mean: float, variance: float) -> Distribution:
-    """`law` as a Distribution; the closed forms `mean` and `variance` are in lattice units."""
+def verified(law: Law, mean: float, variance: float, doubt: float = 0.0) -> Distribution:
+    """`law` as a Distribution. The closed forms are in lattice units; `variance` is ± `doubt`."""
     result = Distribution(law)
     total, centre, second = result._sums.moments
     # What was cut off lies beyond the window, but not beyond any claim that could matter.
     reach = 10.0 * len(law.masses) + 1e8
+    in_mean = 1e-9 * min(mean, math.sqrt(variance)) + 1e-13 * mean + law.slack * reach
+    in_variance = 1e-9 * variance + 1e-26 * mean * mean + law.slack * reach**2 + doubt
     for name, found, expected, allowed in (
         ("total mass", total, 1.0, 1e-9 + law.slack),
-        ("mean", law.start + centre, mean, 1e-9 * min(mean, math.sqrt(variance)) + 1e-13 * mean),
-        ("variance", second, variance, 1e-9 * variance + 1e-26 * mean * mean),
+        ("mean", law.start + centre, mean, in_mean),
+        ("variance", second, variance, in_variance),
     ):
-        if name != "total mass":
-            allowed += law.slack * reach ** (1 if name == "mean" else 2)
         if not abs(found - expected) <= allowed:
             checks.warn(
                 AccuracyWarning(

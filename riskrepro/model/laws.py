@@ -70,7 +70,7 @@ def computed(
         checks.warn(
             AccuracyWarning(
                 f"This result has nine digits {extent}; its `tail` says so. A coarser unit, a limit "
-                "on the largest claims or a severity with a deeper tail of its own reaches further."
+                "on the largest claims or a severity with a deeper tail reaches further."
             )
         )
     kept = Window(window.start, window.masses).trimmed(0.0)

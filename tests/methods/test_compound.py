@@ -94,6 +94,12 @@ def test_poisson_against_mpmath(rate):
         assert S.pmf(x) == pytest.approx(float(true), rel=3e-10, abs=0)
 
 
+@pytest.mark.parametrize("rate", [1e-7, 1e-9, 1e-13])
+def test_a_truncated_count_that_is_nearly_always_1(rate):
+    S = rr.compound(rr.zero_truncated(stats.poisson(rate)), [0, 1], tail=1e-100)
+    assert (S.tail, S.sf(1)) == (1e-100, pytest.approx(rate / 2, rel=1e-6, abs=0))
+
+
 def test_recursion_and_transform_agree_on_a_long_severity():
     severity = np.r_[0, np.ones(300) / 300]
     recursive = rr.compound(stats.poisson(1000), severity, method="panjer")
