@@ -5,7 +5,9 @@ ifeq ($(OS),Windows_NT)
 PYTHON ?= python
 BIN := Scripts
 else
-PYTHON ?= python3
+# The first of these that is new enough; the system's own python3 often is not.
+PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3.11 python; do \
+	$$python -c "import tomllib" 2>/dev/null && break; done && echo $$python || echo python3)
 BIN := bin
 endif
 
@@ -16,6 +18,8 @@ PINS := pyproject.toml constraints.txt
 
 # An inherited backend would keep the figures out of the notebooks.
 unexport MPLBACKEND
+# Without cached bytecode, every kernel would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: reproduce test lint unit nbval bench pins
 .NOTPARALLEL:
@@ -28,7 +32,7 @@ test: lint unit nbval
 lint: .venv/installed-test
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
-	.venv/$(BIN)/lint-imports
+	.venv/$(BIN)/lint-imports --no-logo
 	$(RUN) mypy
 
 unit: .venv/installed-test
