@@ -115,7 +115,7 @@ def conclude(
     _print_tables(results, heading)
     for folder in dict.fromkeys(path.parent for path in kept):
         names = ", ".join(path.name for path in kept if path.parent == folder)
-        say(f"Moved to {folder}, being in the way and not as riskrepro last wrote them: {names}")
+        say(f"Files in the way, edited or not written by riskrepro, are now in {folder}: {names}")
     for path in written:
         say(f"Wrote {path}")
     for fault in faults:

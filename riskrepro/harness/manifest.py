@@ -126,5 +126,6 @@ def failure(kind: str, cause: str, cell: int | None = None, source: str = "") ->
 def explain(error: Mapping[str, Any]) -> str:
     if error["cell"] is None:
         return str(error["cause"])
-    first = error["source"].strip().partition("\n")[0]
-    return f"cell {error['cell']} ({first[:50]}{'...' * (len(first) > 50)}): {error['cause']}"
+    source = error["source"].strip()
+    start = source.partition("\n")[0][:50]
+    return f"cell {error['cell']}, `{start}{'...' * (start != source)}`: {error['cause']}"

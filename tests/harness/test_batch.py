@@ -58,7 +58,7 @@ def test_each_failure_ends_its_own_run_only(tmp_path, capsys):
         record = manifest(out / f"fault={fault}")
         assert record["verdict"] == "failed"
         assert (record["error"]["kind"], record["error"]["cell"]) == (kind, cell)
-        where = "cell 3 (import os, pathlib): " if cell else ""
+        where = "cell 3, `import os, pathlib...`: " if cell else ""
         assert f"fault={fault} failed: {where}{cause}" in stderr
     assert (out / "fault=none" / "end").exists()
     assert "ZeroDivisionError" in (out / "fault=raise" / "n.html").read_text("utf-8")
