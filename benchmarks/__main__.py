@@ -1,4 +1,4 @@
-"""`python -m benchmarks [NAME ...]`: the workloads W1, W2, ..., and `import` and `files`."""
+"""`python -m benchmarks [NAME ...]`: the workloads W1, W2, ..., `others`, `import` and `files`."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import sys
 import time
 from pathlib import Path
 
+from benchmarks import files, others
 from benchmarks.contenders import PEERS
 from benchmarks.measure import Result, Skipped, measure
 from benchmarks.workloads import WORKLOADS, probe
@@ -64,17 +65,17 @@ def imports() -> None:
 
 
 def main(names: list[str]) -> None:
-    known = [*WORKLOADS, "import", "files"]
+    known = [*WORKLOADS, "others", "import", "files"]
     if unknown := set(names) - set(known):
         sys.exit(f"Unknown: {', '.join(sorted(unknown))}. Choose from {', '.join(known)}.")
     names = names or known
     if chosen := [name for name in names if name in WORKLOADS]:
         workloads(chosen)
+    if "others" in names:
+        others.main()
     if "import" in names:
         imports()
     if "files" in names:
-        from benchmarks import files
-
         files.main()
 
 

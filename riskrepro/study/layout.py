@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import html
 import re
 from collections.abc import Sequence
 from string import ascii_lowercase
 
+from riskrepro.harness.notation import label
 from riskrepro.published.comparison import EXPLAINED, MATCH, UNVERIFIED, Cell
 from riskrepro.published.paper import Table
 
@@ -14,15 +14,6 @@ from riskrepro.published.paper import Table
 _SHADES = {EXPLAINED: "rgba(230,159,0,.25)", UNVERIFIED: "rgba(86,180,233,.25)"}
 _FAILED_SHADE = "rgba(213,94,0,.55)"
 _NUMBER = re.compile(r"(?:[-−]?[\d.]+(?:e[-+]?\d+)?|–)?")
-
-
-def label(text: str) -> str:
-    """Escape `text` and set x^N, x_k and 1e-9 as a reader expects them."""
-    text = html.escape(text, quote=False)
-    text = re.sub(r"(?<=\d)e\+?(-?)0*(\d+)\b", r"·10<sup>\1\2</sup>", text)
-    text = re.sub(r"\^(\w+)", r"<sup>\1</sup>", text)
-    text = re.sub(r"(?<![A-Za-z])(\w\*?)_([A-Za-z\d]{1,2})(?![A-Za-z\d])", r"\1<sub>\2</sub>", text)
-    return re.sub(r"(?<![\w)])-(?=\d)", "−", text)
 
 
 def plain(

@@ -11,14 +11,15 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 
+from riskrepro.harness.notation import label
 from riskrepro.published.comparison import Cell, written_like
 from riskrepro.published.paper import Paper, Place, Table
 from riskrepro.study import layout
 
 
 def sentence(text: str, lead: str = "") -> None:
-    bold = f"<b>{layout.label(lead)}</b> " if lead else ""
-    _html(f"{lead} {text}".strip(), f"<div>{bold}{layout.label(text)}</div>")
+    bold = f"<b>{label(lead)}</b> " if lead else ""
+    _html(f"{lead} {text}".strip(), f"<div>{bold}{label(text)}</div>")
 
 
 def image(png: bytes, description: str) -> None:

@@ -2,9 +2,10 @@ import re
 
 import pytest
 
+from riskrepro.harness.notation import label
 from riskrepro.published.comparison import compare
 from riskrepro.published.paper import load
-from riskrepro.study.layout import label, marked, plain
+from riskrepro.study.layout import marked, plain
 
 
 def text_rows(markup):
