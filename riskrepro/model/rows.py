@@ -8,6 +8,7 @@ import numpy as np
 
 from riskrepro.kernels.arrays import Floats, Ints, run_starts
 from riskrepro.kernels.groups import CERTAIN, Group
+from riskrepro.kernels.sorting import sort_by
 from riskrepro.kernels.window import SMALLEST, require_room
 from riskrepro.model import lattice
 
@@ -70,27 +71,19 @@ class FixedRows:
                 shift + small,
                 np.where(small, 0, share),
             )
-        if len(q) and shift.min() > 0 and (q is rows.q or q.min() > 0):
-            order = _ascending(shift)
-        else:
+        columns = [q, rows.count] if share is None else [q, rows.count, share]
+        if len(q) and (shift.min() == 0 or (q is not rows.q and q.min() == 0)):
             live = np.flatnonzero((q > 0) & (shift > 0))
-            order = live[_ascending(shift[live])]
-        if not len(order):
+            shift, columns = shift[live], [_take(column, live) for column in columns]
+        if not len(shift):
             return [], rounded
+        shift, (q, count, *shares) = sort_by(shift, columns)
         shapes = CERTAIN
-        if share is not None:
-            shapes = np.empty((2, len(order))).T
-            np.subtract(1, np.take(share, order, out=shapes[:, 1]), out=shapes[:, 0])
-            if len(order) == 1 and not shapes[0, 1]:
-                shapes = CERTAIN
-        return [
-            Group(
-                q.take(order),
-                _take(rows.count, order),
-                shift.take(order).astype(np.int64, copy=False),
-                shapes,
-            )
-        ], rounded
+        if shares and (len(q) > 1 or shares[0][0]):
+            shapes = np.empty((2, len(q))).T
+            shapes[:, 1] = shares[0]
+            np.subtract(1, shares[0], out=shapes[:, 0])
+        return [Group(np.ascontiguousarray(q), count, shift, shapes)], rounded
 
 
 @dataclass(frozen=True)
@@ -179,11 +172,6 @@ def _outcomes(law: Ints, index: Ints, mass: Floats, share: Floats | None) -> Cla
         np.concatenate((index, index[split] + 1)),
         np.concatenate((mass * (1 - share), (mass * share)[split])),
     )
-
-
-def _ascending(shift: Ints) -> Ints:
-    """The order that sorts `shift`. NumPy sorts short integers by radix, several times faster."""
-    return np.argsort(shift, kind="stable" if shift.itemsize <= 2 else None)
 
 
 def _least(values: Floats) -> float:
