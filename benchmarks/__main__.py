@@ -13,6 +13,7 @@ from benchmarks.contenders import PEERS
 from benchmarks.measure import Result, Skipped, measure
 from benchmarks.workloads import WORKLOADS, probe
 
+TURNS = 4
 # Our time on a workload, as a multiple of another time, should be at most the last number.
 TARGETS = [
     ("W1", "W1", "actuar", 1),
@@ -26,22 +27,33 @@ TARGETS = [
 ]
 
 
+def in_turns(name: str, x: int) -> dict[str, Result]:
+    """Each contender's best. They take turns, so that a busy spell slows them alike."""
+    best: dict[str, Result] = {}
+    for contender in ["riskrepro", *PEERS.get(name, [])]:
+        try:
+            best[contender] = measure(contender, name, x)
+        except Skipped as reason:
+            print(f"{name:13}{contender:25}skipped: {reason}")
+    for _ in range(TURNS - 1):
+        for contender, result in best.items():
+            if result.seconds < 2:
+                best[contender] = min(result, measure(contender, name, x))
+    return best
+
+
 def workloads(names: list[str]) -> None:
     results: dict[tuple[str, str], Result] = {}
     print(f"{'':13}{'':25}{'time':>11}{'÷ ours':>9}{'peak':>10}  relative error at 1e-30")
     for name in names:
         x, truth = probe(WORKLOADS[name]())
-        for contender in ["riskrepro", *PEERS.get(name, [])]:
-            print(f"{name:13}{contender:25}", end="", flush=True)
-            try:
-                result = results[name, contender] = measure(contender, name, x)
-            except Skipped as reason:
-                print(f"skipped: {reason}")
-                continue
+        for contender, result in in_turns(name, x).items():
+            results[name, contender] = result
             ratio = result.seconds / results.get((name, "riskrepro"), result).seconds
             print(
-                f"{1000 * result.seconds:8.2f} ms{ratio:9.2f}{result.peak_bytes / 1e6:7.0f} MB"
-                f"  {abs(result.mass / truth - 1):.0e}"
+                f"{name:13}{contender:25}{1000 * result.seconds:8.2f} ms{ratio:9.2f}"
+                f"{result.peak_bytes / 1e6:7.0f} MB  {abs(result.mass / truth - 1):.0e}",
+                flush=True,
             )
     print("\nOur time as a multiple of another:")
     for name, other, contender, most in TARGETS:

@@ -88,7 +88,3 @@ def main() -> None:
                 flush=True,
             )
     print(f"{'target, at most':18}{3:27}x{12:17}x")
-
-
-if __name__ == "__main__":
-    main()

@@ -69,8 +69,8 @@ def computed(
         extent = extent if reached < 1 else "nowhere for certain"
         checks.warn(
             AccuracyWarning(
-                f"This result has nine digits {extent}; its `tail` says so. A coarser unit, a limit "
-                "on the largest claims or a severity with a deeper tail reaches further."
+                f"This result has nine digits {extent}; its `tail` says so. A coarser unit, a "
+                "limit on the largest claims or a severity with a deeper tail reaches further."
             )
         )
     kept = Window(window.start, window.masses).trimmed(0.0)
