@@ -1,11 +1,17 @@
 import json
 import os
+import socket
 import subprocess
 import sys
 import urllib.request
 
 from riskrepro.harness import shipped
 from tests.harness.specimens import COMMAND, contents, invoke, until
+
+
+def listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 def test_an_edited_file_is_kept_and_a_missing_one_comes_back(tmp_path, capsys):
@@ -43,6 +49,8 @@ def test_jupyterlab_serves_the_copies_with_this_interpreter(tmp_path):
             until(lambda: lab.poll() is not None or any(tmp_path.glob("runtime/*-open.html")))
             (info,) = tmp_path.glob("runtime/jpserver-*.json")
             server = json.loads(info.read_text())
+            # Jupyter writes its files before it opens the port.
+            until(lambda: lab.poll() is not None or listening(server["port"]))
             direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
             def ask(what):

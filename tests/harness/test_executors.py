@@ -10,6 +10,7 @@ import sys
 import threading
 
 import pytest
+from distributed import Client
 
 from riskrepro.harness import execute, executors
 from tests.harness.specimens import (
@@ -49,6 +50,8 @@ def scheduler(tmp_path):
 def cluster(scheduler, tmp_path_factory):
     folder = tmp_path_factory.mktemp("worker")
     with dask("worker", folder, scheduler.address, "--no-nanny", "--nthreads=2"):
+        with Client(scheduler.address, set_as_default=False) as client:
+            client.wait_for_workers(1, timeout=120)
         yield scheduler.address
 
 
