@@ -27,10 +27,15 @@ class _NormalPower:
         root = (2 * z + self.skew / 3) / (1 + np.sqrt(np.maximum(square, 0)))
         return np.where(square < -1e-15, -np.inf, root)
 
-    def tails(self, z: Floats) -> tuple[Floats, Floats]:
+    def cdf(self, z: Floats) -> Floats:
         from scipy.special import ndtr
 
-        return ndtr(self._root(z)), ndtr(-self._root(z))
+        return np.asarray(ndtr(self._root(z)))
+
+    def sf(self, z: Floats) -> Floats:
+        from scipy.special import ndtr
+
+        return np.asarray(ndtr(-self._root(z)))
 
     def ppf(self, p: Floats) -> Floats:
         from scipy.special import ndtri
@@ -58,10 +63,15 @@ class _Gamma:
     def _level(self, z: Floats) -> Floats:
         return np.maximum(self.shape + z * math.sqrt(self.shape), 0)
 
-    def tails(self, z: Floats) -> tuple[Floats, Floats]:
-        from scipy.special import gammainc, gammaincc
+    def cdf(self, z: Floats) -> Floats:
+        from scipy.special import gammainc
 
-        return gammainc(self.shape, self._level(z)), gammaincc(self.shape, self._level(z))
+        return np.asarray(gammainc(self.shape, self._level(z)))
+
+    def sf(self, z: Floats) -> Floats:
+        from scipy.special import gammaincc
+
+        return np.asarray(gammaincc(self.shape, self._level(z)))
 
     def ppf(self, p: Floats) -> Floats:
         from scipy.special import gammaincinv
@@ -71,7 +81,7 @@ class _Gamma:
     def stop_loss(self, z: Floats) -> Floats:
         from scipy.special import gammaincc
 
-        beyond = self.tails(z)[1]
+        beyond = self.sf(z)
         step = gammaincc(self.shape + 1, self._level(z)) - beyond
         return np.asarray(math.sqrt(self.shape) * step - z * beyond)
 
@@ -86,10 +96,10 @@ class MomentApproximation:
         return np.clip((checks.totals(x, name) - self._mean) / self._std, -1e100, 1e100)
 
     def cdf(self, x: ArrayLike) -> Any:
-        return plain(self._standard.tails(self._score(x, "x"))[0])
+        return plain(self._standard.cdf(self._score(x, "x")))
 
     def sf(self, x: ArrayLike) -> Any:
-        return plain(self._standard.tails(self._score(x, "x"))[1])
+        return plain(self._standard.sf(self._score(x, "x")))
 
     def ppf(self, p: ArrayLike) -> Any:
         return plain(self._mean + self._std * self._standard.ppf(checks.probabilities(p, "p")))
