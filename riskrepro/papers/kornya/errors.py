@@ -34,7 +34,8 @@ def uniform(case: Approximations) -> pd.DataFrame:
 
 def by_order(book: rr.Portfolio, largest: int) -> pd.DataFrame:
     """`uniform` for the orders 1 to `largest`: a row each, and columns (bound or error, name)."""
-    tables = {order: uniform(approximate(book, order)) for order in range(1, largest + 1)}
+    exact = rr.exact(book)
+    tables = {order: uniform(approximate(book, order, exact)) for order in range(1, largest + 1)}
     return pd.DataFrame(pd.concat(tables, names=["order", "name"]).unstack("name"))
 
 

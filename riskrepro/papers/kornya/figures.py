@@ -41,8 +41,9 @@ def crossing(cases: Sequence[Approximations]) -> Figure:
 def against_order(table: pd.DataFrame) -> Figure:
     """The true Kolmogorov distance and its bounds, from `errors.by_order`."""
     figure, row = drawing.panels(len(_PANELS))
+    errors = quotable(table)["error"]
     for axes, (title, bounds) in zip(row, _PANELS.items(), strict=True):
-        error = quotable(table)["error", next(iter(bounds))]
+        error = errors[next(iter(bounds))]
         error = error.where(error < _HIGHEST)
         axes.plot(error, ".-", color="black", linewidth=0.8, label="true distance", zorder=3)
         for name, index in bounds.items():

@@ -32,9 +32,11 @@ class Approximations:
     de_pril: rr.Distribution
 
 
-def approximate(book: rr.Portfolio, order: int) -> Approximations:
+def approximate(
+    book: rr.Portfolio, order: int, exact: rr.Distribution | None = None
+) -> Approximations:
     series = (method(book, order) for method in (rr.hipp, rr.kornya, rr.de_pril))
-    return Approximations(book, order, rr.exact(book), *series)
+    return Approximations(book, order, exact or rr.exact(book), *series)
 
 
 def at_the_mean(cases: Sequence[Approximations]) -> pd.DataFrame:

@@ -55,9 +55,10 @@ def grow(book: rr.Portfolio, largest: int, level: float) -> Growth:
     distance, gap, normal_gap, from_normal, bound = {}, {}, {}, {}, {}
     quantile = float(ndtri(level / 100))
     for copies in sizes:
-        laws = distributions(copies * book)
+        large = copies * book
+        laws = distributions(large)
         from_normal[copies] = {name: berry_esseen.normal_distance(laws[name]) for name in laws}
-        bound[copies] = {name: _bound(copies * book, name) for name in laws}
+        bound[copies] = {name: _bound(large, name) for name in laws}
         truth = laws.pop("exact")
         premium = truth.ppf(level / 100)
         distance[copies] = {name: rr.kolmogorov(truth, law) for name, law in laws.items()}
