@@ -11,14 +11,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from riskrepro.files import arrow
 from riskrepro.files.wording import listed, quoted
+from riskrepro.kernels.arrays import Floats, Ints, Mask
 
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
-Rows = NDArray[np.int64]
+Rows = Ints
 
 # Judges a row as a header: whether it has every column needed, and how many it has that are known.
 HeaderTest = Callable[[Sequence[str]], tuple[bool, int]]

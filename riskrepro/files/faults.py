@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskrepro.errors import InputError
-from riskrepro.files.cells import Column, Mask, Table
+from riskrepro.files.cells import Column, Table
 from riskrepro.files.wording import quoted
+from riskrepro.kernels.arrays import Mask
 
 SHOWN = 5
 

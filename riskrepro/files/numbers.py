@@ -9,13 +9,14 @@ import numpy as np
 import pyarrow as pa
 
 from riskrepro.files import arrow
-from riskrepro.files.cells import Column, Floats, Mask, Rows, Table, encode
+from riskrepro.files.cells import Column, Rows, Table, encode
 from riskrepro.files.faults import Fault
 from riskrepro.files.spelling import DROP, FULL_WIDTH, Spelling, spelling_of
 from riskrepro.files.wording import quoted
+from riskrepro.kernels.arrays import Floats, Mask
 
 MARKS = {"point": ".", "comma": ","}
-_WORDS = {mark: word for word, mark in MARKS.items()}
+MARK_NAMES = {mark: word for word, mark in MARKS.items()}
 _SAMPLE_ROWS = 1000
 
 
@@ -34,7 +35,9 @@ class Survey:
 
     def mark(self) -> str | None:
         """The decimal mark that most of the cells that leave no doubt have."""
-        marks = sorted({spelling.only_mark for spelling in self.spellings} & set(_WORDS), key=str)
+        marks = sorted(
+            {spelling.only_mark for spelling in self.spellings} & set(MARK_NAMES), key=str
+        )
         if len(marks) < 2:
             return marks[0] if marks else None
         points = self.where(lambda spelling: spelling.only_mark == ".").sum()
@@ -113,7 +116,7 @@ def _read(
     if not np.isfinite(values).all():
         filled = column.filled()
         other = survey.where(lambda spelling: spelling.only_mark not in (None, mark))
-        problem = f"does not fit the column's decimal {_WORDS[mark or '.']}"
+        problem = f"does not fit the column's decimal {MARK_NAMES[mark or '.']}"
         faults += [
             Fault.of_cells(column, ~filled, "is empty" + " or an error" * ("sheet" in table.form)),
             Fault.of_cells(column, other, problem),
@@ -151,7 +154,7 @@ def _witnesses(survey: Survey, table: Table, used: list[Survey], is_money: bool)
 
 
 def _both_readings(survey: Survey, row: int) -> str:
-    low, high = sorted(_one(survey, row, mark) for mark in _WORDS)
+    low, high = sorted(_one(survey, row, mark) for mark in MARK_NAMES)
     cell = quoted(survey.column.cell(row))
     return f"column {survey.column.label}: {cell} could be {low:.15g} or {high:.15g}"
 

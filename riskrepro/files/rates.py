@@ -10,7 +10,7 @@ import numpy as np
 
 from riskrepro.errors import InputError
 from riskrepro.files import arrow
-from riskrepro.files.cells import Column, Floats, Mask, Rows, Table, encode
+from riskrepro.files.cells import Column, Rows, Table, encode
 from riskrepro.files.clutter import misshapen, tidy
 from riskrepro.files.faults import Fault, refuse
 from riskrepro.files.headers import no_such_column, one_of, positions, role_of
@@ -21,6 +21,7 @@ from riskrepro.files.reading import FileReading, describe
 from riskrepro.files.roles import Figures, figures_of
 from riskrepro.files.table import Source, read_table
 from riskrepro.files.wording import listed, option, quoted
+from riskrepro.kernels.arrays import Floats, Mask
 
 _MOST_RATES = 5_000_000
 _NO_RATE = ("", "-", "–", "—", ".", "n/a", "#n/a", "na", "nan", "null")

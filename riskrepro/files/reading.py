@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskrepro.files.cells import Column, Table
-from riskrepro.files.numbers import MARKS, Numbers
+from riskrepro.files.numbers import MARK_NAMES, Numbers
 from riskrepro.files.roles import Figures
 from riskrepro.files.wording import counted, listed, printable
 
@@ -82,9 +82,8 @@ def describe(
     empty_rows: int,
 ) -> FileReading:
     """`figures` by role and `numbers` are in the same order."""
-    words = {mark: word for word, mark in MARKS.items()}
     columns = [
-        UsedColumn(role, of.column.name, of.scale, of.scale_from, words.get(found.mark or ""))
+        UsedColumn(role, of.column.name, of.scale, of.scale_from, MARK_NAMES.get(found.mark or ""))
         for (role, of), found in zip(figures.items(), numbers, strict=True)
     ]
     columns += [UsedColumn("key", column.name) for column in keys]

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskrepro.errors import InputError
-from riskrepro.files.cells import Column, Floats, Mask, Table
+from riskrepro.files.cells import Column, Table
 from riskrepro.files.faults import Fault
 from riskrepro.files.headers import plain, split_scale, title_with_scale, where_header
 from riskrepro.files.numbers import Numbers, Survey, scaled
 from riskrepro.files.options import SCALE_FLAGS
 from riskrepro.files.wording import listed, quoted
+from riskrepro.kernels.arrays import Floats, Mask
 
 _MOST_LIVES = 1e12
 _MOST_MONEY = 1e30

@@ -9,7 +9,7 @@ import numpy as np
 
 from riskrepro.errors import InputError
 from riskrepro.files import headers
-from riskrepro.files.cells import Column, Floats, Progress, Table
+from riskrepro.files.cells import Column, Progress, Table
 from riskrepro.files.clutter import misshapen, tidy
 from riskrepro.files.faults import refuse
 from riskrepro.files.numbers import read_numbers, scaled
@@ -20,6 +20,7 @@ from riskrepro.files.roles import figures_of
 from riskrepro.files.table import Source, read_table
 from riskrepro.files.totals import total_rows
 from riskrepro.files.wording import listed, option, quoted
+from riskrepro.kernels.arrays import Floats
 
 
 @dataclass(frozen=True)

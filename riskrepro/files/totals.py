@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 
 from riskrepro.errors import InputError
 from riskrepro.files import arrow
-from riskrepro.files.cells import Floats, Mask, Rows, Table
+from riskrepro.files.cells import Rows, Table
 from riskrepro.files.wording import quoted
+from riskrepro.kernels.arrays import Floats, Mask
 
 _WORDS = (
     "(?:grand|sub)?[ -]?total(?:s|e|es|t)?|totaal|sum|summe|summa|suma|somme|somma|soma|razem"

@@ -12,7 +12,7 @@ from riskrepro.kernels.groups import Group
 # From an array of tilts to the cumulant generating function and its slope, the tilted mean.
 Cumulants = Callable[[Floats], tuple[Floats, Floats]]
 
-_CELLS = 2**17
+_ROWS = 2**11  # at a time, each for every tilt
 
 
 def shape_cumulants(shapes: Floats, theta: Floats) -> tuple[Floats, Floats]:
@@ -75,8 +75,7 @@ def sketch(groups: Sequence[Group]) -> Cumulants:
     parts = [
         (block, step[first : first + len(block)])
         for pooled, step in map(_pooled, groups)
-        for size in [max(1, _CELLS // 64)]
-        for first, block in zip(range(0, len(pooled), size), pooled.blocks(size), strict=True)
+        for first, block in zip(range(0, len(pooled), _ROWS), pooled.blocks(_ROWS), strict=True)
     ]
 
     def cumulants(theta: Floats) -> tuple[Floats, Floats]:

@@ -12,7 +12,7 @@ from riskrepro.kernels import individual
 from riskrepro.kernels.arrays import Floats
 from riskrepro.kernels.convolution import convolve
 from riskrepro.kernels.groups import Group
-from riskrepro.kernels.window import MAX_POINTS, Window
+from riskrepro.kernels.window import MAX_POINTS, TOLERANCE, Window
 from riskrepro.model import checks, lattice
 from riskrepro.model.cover import Cover
 
@@ -61,7 +61,7 @@ def computed(
     `inherited` is the probability that was in doubt in its inputs.
     """
     whole = window.errors is None and len(window.masses) > support[1] - support[0]
-    slack = inherited + (reached * 5e-10 if reached > tail else 0.0 if whole else tail * 1e-12)
+    slack = inherited + (reached * TOLERANCE if reached > tail else 0.0 if whole else tail * 1e-12)
     if inherited * 1e9 > reached:
         reached = min(1.0, 10.0 ** math.ceil(math.log10(inherited * 1e9)))
     if reached > tail:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 
-from riskrepro.files.cells import Floats
+from riskrepro.kernels.arrays import Floats
 from riskrepro.model.distribution import Distribution
 from riskrepro.papers.drawing import legend, panels
 from riskrepro.plots import PALETTE
