@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
@@ -30,6 +31,16 @@ class Options:
     separator: str | None = None
     encoding: str | None = None
     skip: Sequence[int] = ()
+    set: Sequence[str] = ()
+    where: Sequence[str] = ()
+    rates_where: Sequence[str] = ()
+    as_of: str | None = None
+    age_basis: str = "last"
+    select_by: str | None = None
+    range: str | None = None
+    rates_range: str | None = None
+    life: str | None = None
+    years: float | None = None
 
     def __post_init__(self) -> None:
         for name, pairs in (("columns", self.columns), ("keys", self.keys)):
@@ -61,3 +72,21 @@ class Options:
 
     def scale(self, role: str) -> float | None:
         return {"q": self.rates_per, "amount": self.amounts_in, "share": self.shares_per}.get(role)
+
+
+def rate_sources(texts: Sequence[str]) -> str | dict[str, str] | None:
+    """What repeated `--rates` options name: one file, or a file for each value of a key.
+
+    >>> rate_sources(["male=men.csv", "female=women.csv"])
+    {'male': 'men.csv', 'female': 'women.csv'}
+    """
+    plain = [text for text in texts if "=" not in text or os.path.exists(os.path.expanduser(text))]
+    if len(texts) == len(plain) <= 1:
+        return texts[0] if texts else None
+    files = {key.strip(): path for key, _, path in (text.partition("=") for text in texts)}
+    if plain or len(files) < len(texts) or not all([*files, *files.values()]):
+        raise InputError(
+            "Give --rates once, or once for each value of a key, as in "
+            "--rates male=FILE --rates female=FILE."
+        )
+    return files

@@ -52,6 +52,11 @@ class FileReading:
     columns: tuple[UsedColumn, ...]
     ignored: tuple[str, ...]
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def noun(self) -> str:
+        return "line" if self.separator else "row"
 
     def facts(self, label: str) -> list[tuple[str, str]]:
         """The reading as pairs of a heading and a line of text. `label` heads the first."""

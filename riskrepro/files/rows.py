@@ -20,7 +20,17 @@ from riskrepro.files.roles import figures_of
 from riskrepro.files.table import Source, read_table
 from riskrepro.files.totals import total_rows
 from riskrepro.files.wording import listed, option, quoted
-from riskrepro.kernels.arrays import Floats
+from riskrepro.kernels.arrays import Floats, Ints
+from riskrepro.model.portfolio import Portfolio
+
+
+@dataclass(frozen=True)
+class Labels:
+    """The text of one column: row i has `texts[codes[i]]`."""
+
+    header: str
+    texts: list[str]
+    codes: Ints
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,21 @@ class PolicyRows:
     count: Floats
     policies: FileReading
     rates: FileReading | None
+    lines: Ints
+    frequency: Floats | None = None
+    identifiers: Labels | None = None
+    groups: Labels | None = None
+
+    @property
+    def rate_tables(self) -> tuple[FileReading, ...]:
+        return (self.rates,) if self.rates else ()
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.policies.warnings)
+
+    def portfolio(self, unit: float | None = None, rounding: str = "split") -> Portfolio:
+        return Portfolio(self.q, self.amount, self.count, unit=unit, rounding=rounding)
 
     @property
     def notes(self) -> list[str]:
@@ -45,6 +70,9 @@ def read_rows(
     rates: Source | None,
     options: Options,
     progress: Progress = lambda share: None,
+    *,
+    identify: bool = False,
+    by: str | None = None,
 ) -> PolicyRows:
     _check_sources(source, rates, options)
     roles = headers.ROLES if rates is None else headers.ROLES[1:]
@@ -116,6 +144,7 @@ def read_rows(
         values.get("count", np.ones(len(values["q"]))),
         reading,
         lookup.reading if lookup else None,
+        table.lines[kept],
     )
 
 
