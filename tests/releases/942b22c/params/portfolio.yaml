@@ -1,0 +1,24 @@
+# With no policy file, the invented census and its rates. A path is relative to this file.
+policies: null
+rates: null
+
+# What to compute. Sums are in money, and a layer is [attachment, limit].
+levels: [0.9, 0.95, 0.99, 0.995, 0.999]
+retentions: null
+layers: []
+per_life_limit: null
+unit: null
+compare: true
+
+# How to read the files, where they do not say so themselves.
+columns: {}
+keys: {}
+sheet: null
+rates_sheet: null
+rates_per: null
+amounts_in: null
+shares_per: null
+decimal: null
+separator: null
+encoding: null
+skip: []
