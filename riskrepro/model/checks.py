@@ -13,6 +13,9 @@ import numpy as np
 
 from riskrepro.errors import InputError
 from riskrepro.kernels.arrays import Floats, Mask
+from riskrepro.kernels.window import MAX_POINTS
+from riskrepro.model import containers
+from riskrepro.model.containers import floats as floats
 
 # How far from 1 the sum of a probability mass function may be, as by rounding in its source.
 MASS_TOLERANCE = 1e-9
@@ -25,19 +28,6 @@ def warn(warning: Warning) -> None:
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
     warnings.warn(warning, stacklevel=level)
-
-
-def floats(values: Any, name: str) -> Floats:
-    """A new array of floats."""
-    try:
-        array = np.asarray(values)
-        if array.dtype.kind in "biufO" and not np.ma.is_masked(values):
-            return array.astype(float)
-    except (TypeError, ValueError, OverflowError):
-        pass
-    shown = " ".join(repr(values).split())
-    shown = shown if len(shown) <= 60 else shown[:57] + "..."
-    raise InputError(f"{name} must be a real number or an array of them, not {shown}.")
 
 
 def refuse(values: Floats, bad: Mask, name: str, rule: str) -> None:
@@ -104,19 +94,35 @@ def choice(value: Any, name: str, options: Sequence[str]) -> str:
     return value
 
 
-def mass_function(values: Any, name: str) -> Floats:
-    """Probabilities of 0, 1, 2, ... that sum to 1."""
-    masses = within(values, name, 0, 1 + MASS_TOLERANCE, "a probability must lie between 0 and 1")
+def mass_tolerance(masses: Any) -> float:
+    """How far from 1 these masses may sum: further if they came as float32."""
+    return max(MASS_TOLERANCE, 8 * containers.precision(masses))
+
+
+def outcomes(given: Any, name: str) -> tuple[Floats | None, Floats]:
+    """The values that a dict or Series has as keys (None for a list), and masses that sum to 1."""
+    keys, entries = containers.keyed(given)
+    masses = within(entries, name, 0, 1 + MASS_TOLERANCE, "a probability must lie between 0 and 1")
     if masses.ndim != 1 or not masses.size:
         raise InputError(
             f"{name} must be a list of probabilities: that of 0, that of 1, and so on."
         )
     total = float(masses.sum())
-    if abs(total - 1) > MASS_TOLERANCE:
+    if abs(total - 1) > mass_tolerance(entries):
         raise InputError(
             f"{name} sums to {total:.12g}, not 1. Add the missing outcomes, or divide by the sum."
         )
-    return masses / total
+    return None if keys is None else amounts(keys, f"The keys of {name}"), masses / total
+
+
+def mass_function(given: Any, name: str) -> Floats:
+    """Probabilities of 0, 1, 2, ... that sum to 1, from a list or keyed by those numbers."""
+    keys, masses = outcomes(given, name)
+    if keys is None:
+        return masses
+    rule = f"it must be a whole number below {MAX_POINTS:,}"
+    refuse(keys, (keys != np.floor(keys)) | (keys >= MAX_POINTS), f"The keys of {name}", rule)
+    return np.bincount(keys.astype(np.int64), masses).astype(float, copy=False)
 
 
 def generator(seed: Any) -> np.random.Generator:

@@ -41,7 +41,7 @@ class Distribution:
 
     def __init__(self, masses: ArrayLike | Law, *, unit: float = 1) -> None:
         if not isinstance(masses, Law):
-            masses = laws.tabulated(checks.mass_function(masses, "masses"), unit)
+            masses = laws.given(masses, unit, "masses")
         self._law = masses
         self._law.masses.setflags(write=False)
         self._sums = Sums(self._law.masses, self._law.signed)

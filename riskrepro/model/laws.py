@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -46,6 +47,27 @@ def tabulated(masses: Floats, unit: float) -> Law:
     window = Window(0, masses).trimmed(0.0)
     high = window.start + len(window.masses) - 1
     return Law(window.start, window.masses, checks.positive(unit, "unit"), window.start, high)
+
+
+def given(masses: Any, unit: float, name: str) -> Law:
+    """From the probabilities of 0, 1, 2, ... units, or from a dict or Series keyed by money."""
+    values, chances = checks.outcomes(masses, name)
+    if values is None:
+        return tabulated(chances, unit)
+    if checks.positive(unit, "unit") != 1:
+        raise InputError(
+            f"The keys of {name} are its amounts, so it takes no unit. Key it by money and "
+            "leave unit out, or give a list of the probabilities of 0, 1, 2, ... units."
+        )
+    return observed(values, chances)
+
+
+def observed(values: Floats, masses: Floats) -> Law:
+    """The law with these masses at these amounts."""
+    step = lattice.common_step(values)
+    if step is None or values.max() / step > MAX_POINTS:
+        raise InputError("The amounts have no common step that a lattice can hold.")
+    return tabulated(np.bincount(np.rint(values / step).astype(np.int64), masses), step)
 
 
 def computed(
