@@ -20,8 +20,8 @@ from riskrepro import InputError
 from riskrepro.harness import plan
 from riskrepro.harness.notebook import find
 from riskrepro.harness.recording import OUTPUT_VARIABLE
-from riskrepro.published.paper import load
 from riskrepro.study import Study, show
+from riskrepro.study.paper import load
 
 ROOT = Path(__file__).parents[1]
 VARIATIONS = {
@@ -124,7 +124,7 @@ def test_the_tracked_figures_are_those_of_the_notebook(name):
 
 
 def test_one_wrong_printed_digit_turns_the_run_red_and_changes_nothing_else(tmp_path):
-    spoil(tmp_path, "published/sundt.toml", "0.06543", "0.06544")
+    spoil(tmp_path, "papers/sundt/printed.toml", "0.06543", "0.06544")
     run = papermill(tmp_path, "sundt", "sundt")
     assert run.returncode == 1
     assert "Table 5, row 7, column Poisson: printed 0.06544, computed 0.0654" in run.stderr

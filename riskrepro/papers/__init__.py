@@ -1,1 +1,4 @@
-"""Calculations and figures that belong to one paper's notebook."""
+"""A folder for each paper: its calculations, its figures, and its numbers in `printed.toml`.
+
+Only `riskrepro.study` reads that file. The code here computes without it.
+"""

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from string import ascii_lowercase
 
 from riskrepro.harness.notation import label
-from riskrepro.published.comparison import EXPLAINED, MATCH, UNVERIFIED, Cell
-from riskrepro.published.paper import Table
+from riskrepro.study.comparison import EXPLAINED, MATCH, UNVERIFIED, Cell
+from riskrepro.study.paper import Table
 
 # Translucent, so that they suit a light and a dark theme. Each mark also differs in type.
 _SHADES = {EXPLAINED: "rgba(230,159,0,.25)", UNVERIFIED: "rgba(86,180,233,.25)"}

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from riskrepro.published.comparison import last_unit
-from riskrepro.published.paper import load
+from riskrepro.study.comparison import last_unit
+from riskrepro.study.paper import load
 
 _RELATIVE = 1e-9  # the library's accuracy promise
 _ABSOLUTE = 1e-12

@@ -12,9 +12,9 @@ import pandas as pd
 from IPython.display import display
 
 from riskrepro.harness.notation import label
-from riskrepro.published.comparison import Cell, written_like
-from riskrepro.published.paper import Paper, Place, Table
 from riskrepro.study import layout
+from riskrepro.study.comparison import Cell, written_like
+from riskrepro.study.paper import Paper, Place, Table
 
 
 def sentence(text: str, lead: str = "") -> None:

@@ -3,9 +3,9 @@ import re
 import pytest
 
 from riskrepro.harness.notation import label
-from riskrepro.published.comparison import compare
-from riskrepro.published.paper import load
+from riskrepro.study.comparison import compare
 from riskrepro.study.layout import marked, plain
+from riskrepro.study.paper import load
 
 
 def text_rows(markup):

@@ -7,8 +7,7 @@ from matplotlib.figure import Figure
 
 from riskrepro.errors import InputError
 from riskrepro.harness.recording import OUTPUT_VARIABLE
-from riskrepro.published import paper
-from riskrepro.study import Study, StudyFailed, show
+from riskrepro.study import Study, StudyFailed, paper, show
 
 TOY = '''
 [inputs]
@@ -48,7 +47,8 @@ row, column, corrected
 @pytest.fixture(autouse=True)
 def shown(tmp_path, monkeypatch):
     """Stands in for a notebook in an empty folder, and collects what it would display."""
-    (tmp_path / "toy.toml").write_text(TOY, encoding="utf-8")
+    (tmp_path / "toy").mkdir()
+    (tmp_path / "toy/printed.toml").write_text(TOY, encoding="utf-8")
     monkeypatch.setattr(paper, "FOLDER", tmp_path)
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv(OUTPUT_VARIABLE, raising=False)

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from riskrepro.published.comparison import compare, matches, written_like
-from riskrepro.published.paper import Erratum, Table
+from riskrepro.study.comparison import compare, matches, written_like
+from riskrepro.study.paper import Erratum, Table
 
 PLACE = ("row", "column")
 

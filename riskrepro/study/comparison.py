@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
-from riskrepro.published.paper import Erratum, Place, Table
+from riskrepro.study.paper import Erratum, Place, Table
 
 MATCH = "match"
 EXPLAINED = "explained"

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from riskrepro.errors import InputError
-from riskrepro.published.paper import load, parse
+from riskrepro.study.paper import load, parse
 
 PAPERS = ["kuon", "sundt", "kornya", "sundt_dhaene"]
 GOOD = '''

@@ -1,4 +1,4 @@
-"""Sundt (1985): the natural approximation beside the Poisson and the Jewell-Sundt binomial."""
+"""The paper's tables, and its recursion."""
 
 from __future__ import annotations
 
@@ -6,8 +6,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from riskrepro import kolmogorov
@@ -19,11 +17,7 @@ from riskrepro.methods.exact import exact
 from riskrepro.model.counts import Binomial
 from riskrepro.model.distribution import Distribution
 from riskrepro.model.portfolio import Portfolio
-from riskrepro.papers import drawing
 from riskrepro.papers.grid import summed_moments
-
-_FUNCTIONS = {"pmf": "density", "sf": "tail", "stop_loss": "stop-loss premium"}
-_LEGEND = {"Poisson": "compound Poisson", "f^N": "natural, $f^{N*}$", "k^M": "binomial, $k^{M*}$"}
 
 
 def average_density(book: Portfolio) -> Floats:
@@ -104,23 +98,6 @@ def counter_example(pair: Sequence[Sequence[float]]) -> pd.DataFrame:
     table["exact premium"] = exact(_policies(laws)).stop_loss(totals)
     table["f^N premium"] = nfold(laws.mean(axis=0), len(pair)).stop_loss(totals)
     return table
-
-
-def error_figure(models: Mapping[str, Distribution], function: str) -> Figure:
-    """Figures 1-3: the percentage errors, between the 0.1% and 99.9% points of the total."""
-    totals = np.arange(models["exact"].ppf(0.001), models["exact"].ppf(0.999) + 1)
-    table = tabulate(models, function, totals)
-    truth = table["exact"].where(table["exact"] > 0)
-    figure, (axes,) = drawing.panels()
-    axes.axhline(0, color="0.4", linewidth=0.8)
-    for index, (name, label) in enumerate(_LEGEND.items()):
-        error = (100 * (table[name] / truth - 1)).round(6)
-        axes.plot(totals, error, label=label, **drawing.series(index, markers=totals.size <= 60))
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    drawing.percent_axis(axes, f"error in the {_FUNCTIONS[function]}", linear=1)
-    axes.set_xlabel("total claims $y$")
-    drawing.legend(figure, 3)
-    return figure
 
 
 def _policies(densities: ArrayLike, count: int = 1) -> Portfolio:

@@ -13,10 +13,9 @@ import pandas as pd
 
 from riskrepro.errors import InputError
 from riskrepro.harness.recording import Recorder
-from riskrepro.published import comparison
-from riskrepro.published.comparison import EXPLAINED, FAILED, MATCH, NOT_COMPARED, UNVERIFIED, Cell
-from riskrepro.published.paper import Place, Table, load
-from riskrepro.study import show
+from riskrepro.study import comparison, show
+from riskrepro.study.comparison import EXPLAINED, FAILED, MATCH, NOT_COMPARED, UNVERIFIED, Cell
+from riskrepro.study.paper import Place, Table, load
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

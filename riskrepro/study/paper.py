@@ -1,4 +1,4 @@
-"""What a paper prints, read from the TOML file of its name in this folder."""
+"""What a paper prints, read from the `printed.toml` in its folder."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any
 
 from riskrepro.errors import InputError
 
-FOLDER = Path(__file__).parent
+FOLDER = Path(__file__).parents[1] / "papers"
 
 Place = tuple[str, str]
 """A cell's row and column labels."""
@@ -68,11 +68,11 @@ class Paper:
 
 
 def load(name: str) -> Paper:
-    """Read `<name>.toml`."""
-    known = sorted(path.stem for path in FOLDER.glob("*.toml"))
+    """Read `papers/<name>/printed.toml`."""
+    known = sorted(path.parent.name for path in FOLDER.glob("*/printed.toml"))
     if name not in known:
         raise InputError(f"There is no paper named {name!r}; choose from {', '.join(known)}.")
-    return parse((FOLDER / f"{name}.toml").read_text(encoding="utf-8"))
+    return parse((FOLDER / name / "printed.toml").read_text(encoding="utf-8"))
 
 
 def parse(text: str) -> Paper:
