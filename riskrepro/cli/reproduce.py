@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from riskrepro.cli.running import Jobs, Resume, Scheduler, Timeout, carry_out, conclude
+from riskrepro.cli.closing import conclude
+from riskrepro.cli.launch import Jobs, Resume, Scheduler, Timeout, carry_out
 from riskrepro.cli.terminal import examples
 from riskrepro.harness.shipped import PAPERS
 
@@ -28,7 +29,8 @@ def reproduce(
     scheduler: Scheduler = None,
 ) -> None:
     """Recompute every number that the papers print, and compare."""
-    from riskrepro.harness import plan, report
+    from riskrepro.harness.pages import index
+    from riskrepro.harness.parameters import plan
 
     results = carry_out(plan.papers(notebooks or []), out, jobs, timeout, resume, scheduler)
-    conclude(results, "paper", lambda: report.write_papers(out, results), [out / report.INDEX])
+    conclude(results, "paper", lambda: index.write_papers(out, results), [out / index.INDEX])

@@ -8,7 +8,8 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from riskrepro.cli.running import Jobs, Resume, Scheduler, Timeout, carry_out, conclude
+from riskrepro.cli.closing import conclude
+from riskrepro.cli.launch import Jobs, Resume, Scheduler, Timeout, carry_out
 from riskrepro.cli.terminal import examples
 from riskrepro.errors import InputError
 
@@ -64,18 +65,19 @@ def run(
     scheduler: Scheduler = None,
 ) -> None:
     """Run a notebook once for each parameter file and grid point."""
-    from riskrepro.harness import plan, report
-    from riskrepro.harness.notebook import find
+    from riskrepro.harness.pages import index
+    from riskrepro.harness.parameters import plan
+    from riskrepro.harness.parameters.notebook import find
 
     found = find(notebook)
     runs = plan.batch(
         found, files or [], _pairs(settings, "-p NAME VALUE"), _pairs(sweeps, "--sweep NAME=V1,V2")
     )
     folder = out or Path("outputs", "runs", found.name)
-    report.refuse_reproduction(folder)
+    index.refuse_reproduction(folder)
     results = carry_out(runs, folder, jobs, timeout, resume, scheduler)
-    written = [folder / report.INDEX, *([folder / report.SWEEP] if sweeps else [])]
-    conclude(results, "run", lambda: report.write_batch(folder, runs, results), written)
+    written = [folder / index.INDEX, *([folder / index.SWEEP] if sweeps else [])]
+    conclude(results, "run", lambda: index.write_batch(folder, runs, results), written)
 
 
 def _pairs(options: list[str] | None, form: str) -> list[tuple[str, str]]:

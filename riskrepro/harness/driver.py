@@ -16,8 +16,9 @@ from typing import Any
 
 import psutil
 
-from riskrepro.harness import manifest, page
-from riskrepro.harness.execute import Job, kill
+from riskrepro.harness.pages import page
+from riskrepro.harness.runs import manifest
+from riskrepro.harness.runs.execute import Job, kill
 
 _LONGEST_SOCKET_FOLDER = 80  # A socket's whole path must fit in about 100 bytes.
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from riskrepro.errors import InputError
-from riskrepro.harness import folders, shipped
+from riskrepro.harness import hashing, shipped
 
 
 def furnish(folder: Path) -> tuple[list[Path], list[Path]]:
@@ -18,15 +18,15 @@ def furnish(folder: Path) -> tuple[list[Path], list[Path]]:
         target = folder / source.relative_to(shipped.root())
         data = source.read_bytes()
         if not os.path.lexists(target):
-            _create(target, data)
+            create(target, data)
             copied.append(target)
-        elif folders.digest_file(target) != folders.digest(data):
+        elif hashing.digest_file(target) != hashing.digest(data):
             differing.append(target)
     return copied, differing
 
 
-def _create(target: Path, data: bytes) -> None:
-    """Half a copy would pass for an edited one ever after, so it is written aside first."""
+def create(target: Path, data: bytes) -> None:
+    """Write a new file whole: half of one would pass for an edited one ever after."""
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".partial-", dir=target.parent) as stage:

@@ -22,8 +22,9 @@ from typing import Any
 
 import psutil
 
-from riskrepro.harness import manifest, shipped
+from riskrepro.harness import shipped
 from riskrepro.harness.recording import OUTPUT_VARIABLE
+from riskrepro.harness.runs import manifest
 
 MAX_OUTPUT_BYTES = 2 * 1024**3
 GRACE = 120

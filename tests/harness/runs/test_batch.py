@@ -11,9 +11,10 @@ import sys
 import psutil
 import pytest
 
-from riskrepro.harness import batch, execute, executors, folders, plan
-from riskrepro.harness import manifest as manifests
-from riskrepro.harness.notebook import find
+from riskrepro.harness.parameters import plan
+from riskrepro.harness.parameters.notebook import find
+from riskrepro.harness.runs import batch, execute, executors, folders
+from riskrepro.harness.runs import manifest as manifests
 from tests.harness.specimens import (
     OUT,
     SLEEPER,

@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from riskrepro.harness import markup, page
+from riskrepro.harness.pages import markup, page
 from tests.harness.specimens import code
 
 

@@ -4,8 +4,9 @@ import pytest
 import yaml
 
 from riskrepro import InputError
-from riskrepro.harness import plan, shipped
-from riskrepro.harness.notebook import find
+from riskrepro.harness import shipped
+from riskrepro.harness.parameters import plan
+from riskrepro.harness.parameters.notebook import find
 from tests.harness.specimens import code, write_notebook
 
 

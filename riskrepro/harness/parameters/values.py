@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from riskrepro.errors import InputError
-from riskrepro.harness.entries import Entry, Scalar, Series, Table
-from riskrepro.harness.kinds import ANY, Kind
-from riskrepro.harness.notebook import Parameter
-from riskrepro.harness.spelling import suggest
+from riskrepro.harness.parameters.entries import Entry, Scalar, Series, Table
+from riskrepro.harness.parameters.kinds import ANY, Kind
+from riskrepro.harness.parameters.notebook import Parameter
+from riskrepro.harness.parameters.suggestions import suggest
 
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _NUMBER = re.compile(rf"[-+]?(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][-+]?[0-9]+)?")

@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from riskrepro.errors import InputError
-from riskrepro.harness import batch, folders, markup, section, shipped, tables
-from riskrepro.harness.batch import Result
-from riskrepro.harness.plan import Run
+from riskrepro.harness import shipped
+from riskrepro.harness.pages import markup, section, tallies
+from riskrepro.harness.parameters.plan import Run
+from riskrepro.harness.runs import batch, folders
+from riskrepro.harness.runs.batch import Result
 
 INDEX = "index.html"
 SWEEP = "sweep.csv"
@@ -37,10 +39,10 @@ def write_papers(out: Path, results: Sequence[Result]) -> list[Path]:
 
 
 def write_batch(out: Path, runs: Sequence[Run], results: Sequence[Result]) -> list[Path]:
-    varied = [{name: tables.written(value) for name, value in run.changed.items()} for run in runs]
+    varied = [{name: tallies.written(value) for name, value in run.changed.items()} for run in runs]
     files = {INDEX: _index(out, results, papers=False, varied=varied)}
     if runs[0].swept:
-        files[SWEEP] = tables.sweep(runs, results)
+        files[SWEEP] = tallies.sweep(runs, results)
     return folders.publish(out, files, LEDGER, {"command": "run"}, prune=False)
 
 
@@ -52,7 +54,7 @@ def _index(
     varied: Sequence[Mapping[str, str]],
     absent: Sequence[str] = (),
 ) -> bytes:
-    headings, counts = tables.tally(results)
+    headings, counts = tallies.tally(results)
     illustrated = len(results) <= _MOST_ILLUSTRATED
     sections: list[dict[str, Any]] = [
         section.describe(out, result, paper=papers, illustrated=illustrated)
@@ -77,7 +79,7 @@ def _index(
         numbers=sum((Counter(r.record["counts"]["comparison"]) for r in results), Counter()),
         verdicts=Counter(result.record["verdict"] for result in results),
         absent=absent,
-        headlines=[] if papers else tables.headlines(results, _PAGE_WIDTH),
+        headlines=[] if papers else tallies.headlines(results, _PAGE_WIDTH),
         environments=environments,
     )
     return page.encode(errors="replace")

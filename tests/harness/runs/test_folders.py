@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from riskrepro import InputError
-from riskrepro.harness import folders
+from riskrepro.harness.runs import folders
 from tests.harness.specimens import contents
 
 LEDGER = "manifest.json"
@@ -88,7 +88,7 @@ def test_a_disk_that_fills_changes_nothing(tmp_path, earlier):
         publish(tmp_path / "run", small="1", large="1")
     before = contents(tmp_path), sorted(tmp_path.rglob("*"))
     script = (
-        "import pathlib, resource; from riskrepro.harness.folders import publish;"
+        "import pathlib, resource; from riskrepro.harness.runs.folders import publish;"
         "resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096));"
         f"publish(pathlib.Path('run'), dict(small=b'2', large=bytes(9999)), {LEDGER!r}, dict())"
     )

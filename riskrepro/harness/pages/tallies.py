@@ -9,8 +9,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from riskrepro.harness.batch import Result
-from riskrepro.harness.plan import Run
+from riskrepro.harness.parameters.plan import Run
+from riskrepro.harness.runs.batch import Result
 
 Grid = list[list[str]]
 """A row of headings, then the other rows. The first column labels them."""

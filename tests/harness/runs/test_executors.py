@@ -12,7 +12,7 @@ import threading
 import pytest
 from distributed import Client
 
-from riskrepro.harness import execute, executors
+from riskrepro.harness.runs import execute, executors
 from tests.harness.specimens import (
     OUT,
     SLEEPER,

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from riskrepro.harness import manifest, markup
+from riskrepro.harness.pages import markup
+from riskrepro.harness.runs import manifest
 
 _COLOURS = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")

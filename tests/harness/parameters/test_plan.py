@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from riskrepro import InputError
-from riskrepro.harness import entries, plan
-from riskrepro.harness.notebook import find
+from riskrepro.harness.parameters import entries, plan
+from riskrepro.harness.parameters.notebook import find
 from tests.harness.specimens import write_notebook
 
 CELL = """\

@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from riskrepro.harness import manifest, markup
-from riskrepro.harness.batch import Result
+from riskrepro.harness.pages import markup
+from riskrepro.harness.runs import manifest
+from riskrepro.harness.runs.batch import Result
 
 _ERRATUM = ("table", "row", "column", "printed", "corrected", "cause")
 

@@ -7,7 +7,8 @@ import sys
 
 import pytest
 
-from riskrepro.harness import execute, manifest, shipped
+from riskrepro.harness import shipped
+from riskrepro.harness.runs import execute, manifest
 from tests.harness.specimens import contents, invoke, write_notebook
 
 COMPARISON = """table,row,column,printed,computed,status,note

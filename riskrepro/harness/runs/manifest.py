@@ -16,8 +16,8 @@ from typing import Any
 from riskrepro._version import __version__
 from riskrepro.errors import InputError
 from riskrepro.harness import shipped
-from riskrepro.harness.folders import digest, digest_file
-from riskrepro.harness.plan import Run
+from riskrepro.harness.hashing import digest, digest_file
+from riskrepro.harness.parameters.plan import Run
 
 NAME = "manifest.json"
 TABLES = ("comparison", "checks")

@@ -9,7 +9,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
 
 from riskrepro.errors import InputError
-from riskrepro.harness import execute
+from riskrepro.harness.runs import execute
 
 PATIENCE = 15
 """Seconds to wait for a scheduler, and then for its first worker."""

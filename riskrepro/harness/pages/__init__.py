@@ -1,0 +1,1 @@
+"""Notebooks and batches as HTML."""

@@ -1,0 +1,1 @@
+"""A notebook's parameters, their files, and the plan of a batch."""

@@ -1,0 +1,1 @@
+"""Kernels, executors, folders and manifests."""
