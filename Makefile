@@ -21,7 +21,7 @@ unexport MPLBACKEND
 # Without cached bytecode, every kernel would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: reproduce test lint unit nbval bench pins
+.PHONY: reproduce test lint unit nbval fuzz lowest bench pins
 .NOTPARALLEL:
 
 reproduce: .venv/installed
@@ -40,6 +40,9 @@ unit: .venv/installed-test
 
 nbval: .venv/installed-test
 	$(RUN) pytest -q -n auto --maxprocesses 4 --dist loadscope --nbval --nbval-current-env notebooks
+
+fuzz: .venv/installed-test
+	$(RUN) pytest -q -n auto tests --hypothesis-profile=long -m fuzz $(ARGS)
 
 bench: .venv-bench/installed
 	$(BENCH) benchmarks $(ARGS)

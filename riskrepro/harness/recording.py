@@ -22,15 +22,15 @@ class Recorder:
     folder: Path
 
     @classmethod
-    def for_notebook(cls, name: str) -> Recorder:
-        """Use the folder that the harness names, or else `outputs/<name>`.
+    def for_notebook(cls, name: str, here: Path | None = None) -> Recorder:
+        """Use the folder that the harness names, or else `outputs/<name>` in `here`.
 
         Jupyter and nbval run a notebook in `notebooks/`, papermill in the folder above it;
         all three reach the same `outputs/`.
         """
         if given := os.environ.get(OUTPUT_VARIABLE):
             return cls(Path(given))
-        here = Path.cwd()
+        here = here or Path.cwd()
         return cls((here.parent if here.name == "notebooks" else here) / "outputs" / name)
 
     def path(self, filename: str) -> Path:

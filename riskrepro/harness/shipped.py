@@ -14,6 +14,11 @@ def root() -> Path:
     return packed if packed.is_dir() else PACKAGE.parent
 
 
+def papers() -> list[str]:
+    """The names of our papers: each has a folder with its printed numbers."""
+    return sorted(path.parent.name for path in PACKAGE.glob("papers/*/printed.toml"))
+
+
 def notebooks() -> dict[str, Path]:
     return {path.stem: path for path in sorted((root() / "notebooks").glob("*.ipynb"))}
 
