@@ -10,15 +10,29 @@ per_life_limit: null
 unit: null
 compare: true
 
-# How to read the files, where they do not say so themselves.
+# What the rows mean, where the headers do not say so themselves.
 columns: {}
+set: []
+where: []
+skip: []
+as_of: null
+age_basis: last
+life: null
+years: null
+
+# How to look q up.
 keys: {}
+rates_where: []
+select_by: null
+
+# How the files are written.
 sheet: null
+range: null
 rates_sheet: null
+rates_range: null
 rates_per: null
 amounts_in: null
 shares_per: null
 decimal: null
 separator: null
 encoding: null
-skip: []

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, TypeVar
 
 from riskrepro.errors import InputError
+from riskrepro.files.options import Options
 
 LEVELS = (0.9, 0.95, 0.99, 0.995, 0.999)
 
@@ -41,3 +43,16 @@ class Questions:
         for name, size in [*positive, *(("A layer's limit", limit) for _, limit in self.layers)]:
             if size is not None and not 0 < size < math.inf:
                 raise InputError(f"{name} must be a finite sum above 0, not {size:g}.")
+
+
+_Settings = TypeVar("_Settings", Options, Questions)
+
+
+def from_parameters(kind: type[_Settings], namespace: Mapping[str, Any]) -> _Settings:
+    """Gather the notebook's parameters, which are named as the fields of `kind`.
+
+    An older copy of the notebook lacks some, and gets their defaults.
+    """
+    return kind(
+        **{each.name: namespace[each.name] for each in fields(kind) if each.name in namespace}
+    )

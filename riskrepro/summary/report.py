@@ -4,30 +4,23 @@ from __future__ import annotations
 
 import html
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import fields
-from typing import Any, TypeVar
+from collections.abc import Sequence
 
 import pyarrow as pa
 import pyarrow.csv
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from riskrepro.files.options import Options
 from riskrepro.files.wording import printable
 from riskrepro.harness.recording import Recorder
 from riskrepro.study.show import image
 from riskrepro.summary.answers import Summary
-from riskrepro.summary.questions import Questions
+from riskrepro.summary.questions import from_parameters
 from riskrepro.summary.tables import Grid, as_given, money, percent
 
+__all__ = ["Report", "from_parameters"]
+
 _SIDES = {"<": "text-align:left", ">": "text-align:right;white-space:nowrap"}
-_Settings = TypeVar("_Settings", Options, Questions)
-
-
-def from_parameters(kind: type[_Settings], namespace: Mapping[str, Any]) -> _Settings:
-    """Gather the notebook's parameters, which are named as the fields of `kind`."""
-    return kind(**{field.name: namespace[field.name] for field in fields(kind)})
 
 
 class Report:
