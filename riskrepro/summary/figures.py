@@ -9,8 +9,8 @@ from matplotlib.ticker import FuncFormatter, PercentFormatter
 
 from riskrepro.kernels.arrays import Floats
 from riskrepro.model.distribution import Distribution
-from riskrepro.papers.drawing import legend, panels
 from riskrepro.plots import PALETTE
+from riskrepro.plots.drawing import legend, panels
 from riskrepro.summary.answers import Summary
 from riskrepro.summary.tables import percent
 

@@ -14,36 +14,13 @@ import numpy as np
 from riskrepro.errors import InputError
 from riskrepro.kernels.arrays import Floats
 from riskrepro.model.distribution import Distribution
+from riskrepro.plots.style import PALETTE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["PALETTE", "errors", "mass", "tail", "use_style"]
-
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
-PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
 _DASHES = ("-", "--", "-.", ":")
 _STRETCHES = 2000
-
-
-def use_style() -> None:
-    """Give all later Matplotlib figures the look of riskrepro's notebooks."""
-    import matplotlib
-    from cycler import cycler
-
-    matplotlib.rcParams.update(
-        {
-            "axes.prop_cycle": cycler(color=PALETTE),
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "axes.grid": True,
-            "axes.axisbelow": True,
-            "grid.color": "#e6e6e6",
-            "legend.frameon": False,
-            "figure.figsize": (7.0, 4.2),
-            "figure.constrained_layout.use": True,
-        }
-    )
 
 
 def mass(S: Distribution, ax: Axes | None = None, label: str | None = None) -> Axes:
