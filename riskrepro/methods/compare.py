@@ -1,0 +1,106 @@
+"""Every approximation beside the exact answer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from riskrepro.bounds import classical, width_norm
+from riskrepro.errors import InputError
+from riskrepro.methods import moments, series
+from riskrepro.methods.collective import collective
+from riskrepro.methods.distance import kolmogorov
+from riskrepro.methods.exact import exact
+from riskrepro.model import checks
+from riskrepro.model.distribution import Distribution
+from riskrepro.model.portfolio import Portfolio
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TAIL = 1e-17  # no level below 1 leaves a smaller tail
+
+
+def compare(
+    book: Portfolio, *, levels: ArrayLike = (0.95, 0.99, 0.995), order: int = 2
+) -> pd.DataFrame:
+    """How wrong each approximation is for this portfolio: a row per method.
+
+    `distance` is the Kolmogorov distance from the exact distribution, and `bound` a proven bound
+    on it. For each level, the VaR error is the method's quantile less the exact one, in money,
+    and the stop-loss error is relative, in %, with the exact VaR as the retention. A method that
+    does not apply has NaN, and its `note` says why. `order` is that of Hipp, Kornya and De Pril.
+
+    Examples
+    --------
+    >>> table = compare(Portfolio(q=[0.03, 0.06], amount=[1, 4], count=[200, 100]), levels=0.99)
+    >>> list(table.columns)
+    ['distance', 'bound', 'VaR error 99%', 'stop-loss error 99% (%)', 'note']
+    >>> print(table["distance"].idxmin())
+    Hipp, order 2
+    """
+    import pandas as pd
+
+    rule = "a level must lie strictly between 0 and 1"
+    p = np.ravel(checks.within(levels, "levels", _TAIL, 1 - 1e-16, rule))
+    order = checks.whole(order, "order", 1, series.HIGHEST_ORDER)
+    tail = max(_TAIL, min(1e-9, 1e-4 * float(np.minimum(p, 1 - p).min(initial=1))))
+    truth = exact(book, tail=tail)
+    risk = truth.ppf(p)
+    premium = truth.stop_loss(risk)
+    names = [f"{100 * level:.12g}%" for level in p]
+    columns = ["distance", "bound", *(f"VaR error {name}" for name in names)]
+    columns += [f"stop-loss error {name} (%)" for name in names]
+    rows, notes = {}, []
+    for name, method in _methods(order, tail).items():
+        try:
+            law = method(book)
+        except InputError as error:
+            rows[name] = [math.nan] * len(columns)
+            notes.append(str(error))
+            continue
+        bound = (
+            _poisson_bound(book, law)
+            if name == "Poisson"
+            else getattr(law, "error_bound", math.nan)
+        )
+        quantile = law.ppf(p)
+        relative = law.stop_loss(risk) / np.where(premium > 0, premium, math.nan) - 1
+        rows[name] = [kolmogorov(truth, law), bound, *(quantile - risk), *(100 * relative)]
+        short = np.isinf(quantile).any()
+        notes.append(f"Its masses sum to only {law.cdf(math.inf):.4g}." if short else "")
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=columns, dtype=float)
+    return table.assign(note=notes).rename_axis("method")
+
+
+def _methods(order: int, tail: float) -> dict[str, Callable[[Portfolio], Any]]:
+    model = partial(collective, tail=tail)
+    return {
+        "normal": moments.normal,
+        "normal power": moments.normal_power,
+        "translated gamma": moments.translated_gamma,
+        "Poisson": model,
+        "binomial": partial(model, count="binomial"),
+        "negative binomial": partial(model, count="negative_binomial"),
+        "Poisson, modified": partial(model, link="modified"),
+        "binomial, modified": partial(model, count="binomial", link="modified"),
+        "negative binomial, modified": partial(model, count="negative_binomial", link="modified"),
+        "binomial, reduced": partial(model, count="binomial", link="reduced"),
+        "binomial, Jewell-Sundt": partial(model, count="binomial", link="jewell_sundt"),
+        f"Hipp, order {order}": partial(series.hipp, order=order),
+        f"Kornya, order {order}": partial(series.kornya, order=order),
+        f"De Pril, order {order}": partial(series.de_pril, order=order),
+    }
+
+
+def _poisson_bound(book: Portfolio, law: Distribution) -> float:
+    """The compound Poisson model is Hipp's of order 1, but (1.33) holds for any q."""
+    bound = min(1.0, classical.poisson_bound(book))
+    if all(group.highest_q < 0.5 for group in book._groups):
+        bound = min(bound, width_norm.hipp_bound(book, law, 1, by_amount=True))
+    return bound
