@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from riskrepro import plots
 from riskrepro._version import __version__
-from riskrepro.analysis import compare
 from riskrepro.bounds.stop_loss import stop_loss_bounds
 from riskrepro.errors import AccuracyWarning, InputError, RoundingWarning
 from riskrepro.methods.collective import collective
+from riskrepro.methods.compare import compare
 from riskrepro.methods.compound import compound
 from riskrepro.methods.distance import kolmogorov
 from riskrepro.methods.exact import exact

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +12,9 @@ import numpy as np
 from riskrepro.kernels.arrays import BLOCK, Floats, Ints, Mask, inner, run_starts
 
 CERTAIN = np.ones((1, 1))
+# A Poisson row is this many policies, each with that much less chance. The two laws differ by
+# less than round-off in any tail that a float can hold, so the kernels need only the one kind.
+COUNTLESS = 2.0**120
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,10 @@ class Group:
     @property
     def width(self) -> int:
         return int(self.shapes.shape[1])
+
+    @property
+    def poisson(self) -> bool:
+        return bool(self.count[0] >= COUNTLESS)
 
     @cached_property
     def runs(self) -> Ints:
@@ -122,8 +130,10 @@ class Group:
         return claims, total, spread
 
     @cached_property
-    def support(self) -> tuple[int, int]:
+    def support(self) -> tuple[int, float]:
         """The smallest and largest possible totals."""
+        if self.poisson:
+            return 0, math.inf
         low = self.count[self.q == 1] * self.shift[self.q == 1] if self.highest_q == 1 else ()
         if self.width == 1:
             high = inner(
@@ -144,7 +154,7 @@ def origin(groups: Sequence[Group]) -> int:
     return sum(int((g.count * g.centre).sum()) for g in groups if g.highest_q > 0.5)
 
 
-def support(groups: Sequence[Group]) -> tuple[int, int]:
+def support(groups: Sequence[Group]) -> tuple[int, float]:
     return sum(g.support[0] for g in groups), sum(g.support[1] for g in groups)
 
 
@@ -152,6 +162,29 @@ def moments(groups: Sequence[Group]) -> tuple[float, float, float]:
     """The expected number of claims, and the mean and variance of the total."""
     claims, mean, variance = (float(sum(g.moments[i] for g in groups)) for i in range(3))
     return claims, mean, variance
+
+
+def third_cumulant(groups: Sequence[Group]) -> float:
+    third = 0.0
+    for group in groups:
+        mean, second, own = group.claim_cumulants()
+        p = 1 - group.q
+        terms = own + 3 * p * mean * second + p * (p - group.q) * mean * mean * mean
+        third += inner(group.count * group.q, terms)
+    return third
+
+
+def claims_by_size(groups: Sequence[Group]) -> Floats:
+    """The expected number of claims of 0, 1, 2, ..."""
+    claims = np.zeros(largest_claim(groups) + 1)
+    for group in groups:
+        expected = group.count * group.q
+        if group.shared:
+            sums = np.add.reduceat(expected, group.runs)[:, None] * group.shapes
+        else:
+            sums = np.add.reduceat(expected[:, None] * group.shapes, group.runs)
+        np.add.at(claims, group.shift[group.runs, None] + np.arange(group.width), sums)
+    return claims
 
 
 def largest_claim(groups: Sequence[Group]) -> int:

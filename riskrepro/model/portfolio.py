@@ -1,4 +1,4 @@
-"""`Portfolio`: independent policies, each with at most one claim."""
+"""`Portfolio`: the policies, and what each may claim."""
 
 from __future__ import annotations
 
@@ -18,8 +18,8 @@ from riskrepro.kernels.window import require_room
 from riskrepro.model import checks, display, lattice, laws
 from riskrepro.model.cover import Cover
 from riskrepro.model.distribution import Distribution
-from riskrepro.model.row_input import fixed_rows, severity_rows
-from riskrepro.model.rows import Rows, SeverityRows
+from riskrepro.model.parts import Rows, SeverityRows, as_policies
+from riskrepro.model.row_input import fixed_rows, frequency_rows, severity_rows
 from riskrepro.model.simulation import simulate
 from riskrepro.model.units import choose_unit
 
@@ -27,10 +27,11 @@ COARSER = "Give the portfolio unit={} or more."
 
 
 class Portfolio:
-    """Independent policies, each of which claims its amount with probability q, at most once.
+    """Policies that each claim their amount with probability q, at most once.
 
     Immutable. `book + other` joins two portfolios and `100 * book` repeats one. Moments are those
-    of the amounts as they lie on the lattice.
+    of independent policies, with the amounts as they lie on the lattice. A method's `factor`
+    makes the policies dependent.
 
     Parameters
     ----------
@@ -66,10 +67,21 @@ class Portfolio:
     def from_severities(
         cls, q: ArrayLike, severities: Any, count: ArrayLike = 1, *, unit: float = 1
     ) -> Portfolio:
-        """Policies whose claim is random: `severities[i][k]` is P(claim = k units) for row i.
+        """Policies whose claim is random.
 
-        The lists may differ in length, and an entry may be a `Distribution`. A single severity
-        serves all rows.
+        Parameters
+        ----------
+        q, count : float or array
+            Each row is `count` like policies, which claim with probability `q`.
+        severities : sequence
+            For each row, or once for all: the probabilities of a claim of 0, 1, 2, ... units, a
+            dict or Series from amounts to probabilities, a `Distribution` or a discrete SciPy law.
+        unit : float
+            The money in one unit.
+
+        Returns
+        -------
+        Portfolio
 
         Examples
         --------
@@ -80,6 +92,39 @@ class Portfolio:
         return cls._of([rows], step)
 
     @classmethod
+    def from_frequencies(
+        cls,
+        frequency: ArrayLike,
+        amount: Any,
+        *,
+        unit: float | None = None,
+        rounding: str = "split",
+    ) -> Portfolio:
+        """Rows that each claim a Poisson number of times, as in an event loss table.
+
+        Parameters
+        ----------
+        frequency : float or array
+            Each row's expected number of claims.
+        amount : float, array, Distribution or sequence of Distributions
+            What one claim of the row costs.
+        unit, rounding
+            As for `Portfolio`.
+
+        Returns
+        -------
+        Portfolio
+            It adds to any other. Its `q` holds the frequencies.
+
+        Examples
+        --------
+        >>> Portfolio.from_frequencies([0.5, 0.2, 0.05], [1e6, 3e6, 10e6]).mean()
+        1600000.0
+        """
+        rows, step = frequency_rows(frequency, amount, rounding)
+        return cls._of([rows], step if unit is None else unit)
+
+    @classmethod
     def _of(cls, parts: Sequence[Rows], unit: float | None) -> Portfolio:
         book = cls.__new__(cls)
         book._settle(parts, unit)
@@ -88,9 +133,10 @@ class Portfolio:
     def _settle(self, parts: Sequence[Rows], unit: float | None) -> None:
         self._parts = tuple(parts)
         self._given = None if unit is None else checks.positive(unit, "unit")
-        self._unit = self._given or choose_unit(parts)
+        policies = [as_policies(part) for part in parts]
+        self._unit = self._given or choose_unit(policies)
         with lattice.room(self._unit, COARSER):
-            placed = [part.groups(self._unit) for part in parts]
+            placed = [part.groups(self._unit) for part in policies]
         self._groups = [group for groups, _ in placed for group in groups]
         self._rounded = any(rounded for _, rounded in placed)
         if self._rounded and unit is None:
@@ -104,6 +150,7 @@ class Portfolio:
 
     @property
     def unit(self) -> float:
+        """The step of the lattice on which the totals lie."""
         return self._unit
 
     @property
@@ -113,12 +160,12 @@ class Portfolio:
 
     @property
     def size(self) -> int:
-        """The number of policies."""
+        """The number of policies. A row of frequencies counts as one."""
         return sum(int(part.count.sum()) for part in self._parts)
 
     @property
     def q(self) -> Floats:
-        """Each row's claim probability."""
+        """Each row's claim probability, or its frequency."""
         return np.concatenate([part.q for part in self._parts])
 
     @property
@@ -133,27 +180,54 @@ class Portfolio:
         )
 
     def mean(self) -> float:
+        """The expected total claims, in closed form.
+
+        Examples
+        --------
+        >>> Portfolio(0.25, 1000, count=12).mean()
+        3000.0
+        """
         return kernel.moments(self._groups)[1] * self.unit
 
     def var(self) -> float:
+        """The variance of the total claims of independent policies, in closed form.
+
+        Examples
+        --------
+        >>> Portfolio(0.25, 1000, count=12).var()
+        2250000.0
+        """
         return kernel.moments(self._groups)[2] * self.unit**2
 
     def std(self) -> float:
+        """The square root of `var`.
+
+        Examples
+        --------
+        >>> Portfolio(0.25, 1000, count=12).std()
+        1500.0
+        """
         return math.sqrt(self.var())
 
     def skew(self) -> float:
-        """The skewness of the total claims; NaN if they are certain."""
-        third = 0.0
-        for group in self._groups:
-            mean, second, own = group.claim_cumulants()
-            p = 1 - group.q
-            terms = own + 3 * p * mean * second + p * (p - group.q) * mean * mean * mean
-            third += inner(group.count * group.q, terms)
+        """The third central moment of the total over the cube of `std`; NaN if it is certain.
+
+        Examples
+        --------
+        >>> round(Portfolio(0.25, 1000, count=12).skew(), 4)
+        0.3333
+        """
         cube = kernel.moments(self._groups)[2] ** 1.5
-        return third / cube if cube else math.nan
+        return kernel.third_cumulant(self._groups) / cube if cube else math.nan
 
     def expected_claims(self) -> float:
-        """The expected number of claims above 0."""
+        """The expected number of claims above 0.
+
+        Examples
+        --------
+        >>> Portfolio(0.25, [0, 1000], count=12).expected_claims()
+        3.0
+        """
         unpaid = (
             float((g.count * g.q * g.shapes[:, 0])[g.shift == 0].sum())
             for g in self._groups
@@ -162,26 +236,47 @@ class Portfolio:
         return kernel.moments(self._groups)[0] - sum(unpaid)
 
     def severity(self) -> Distribution:
-        """The law of a claim above 0, mixed over the policies by their chances of one."""
+        """The law of a claim above 0, mixed over the policies by their chances of one.
+
+        Returns
+        -------
+        Distribution
+            The severity of the collective models.
+
+        Examples
+        --------
+        >>> Portfolio([0.375, 0.125], [100, 200]).severity().pmf([100, 200])
+        array([0.75, 0.25])
+        """
         if not self._groups:
             raise InputError("No policy in this portfolio can claim, so it has no severity.")
         with lattice.room(self.unit, COARSER):
-            require_room(points := kernel.largest_claim(self._groups) + 1)
-        masses = np.zeros(points)
-        for group in self._groups:
-            expected = group.count * group.q
-            if group.shared:
-                sums = np.add.reduceat(expected, group.runs)[:, None] * group.shapes
-            else:
-                sums = np.add.reduceat(expected[:, None] * group.shapes, group.runs)
-            np.add.at(masses, group.shift[group.runs, None] + np.arange(group.width), sums)
+            require_room(kernel.largest_claim(self._groups) + 1)
+        masses = kernel.claims_by_size(self._groups)
         masses[0] = 0
         slack = self._slack() / masses.sum()
         law = laws.tabulated(masses / masses.sum(), self.unit)
         return Distribution(replace(law, tail=min(1.0, 1e9 * slack), slack=slack))
 
-    def moment(self, k: int) -> Floats:
-        """For each row, E[claim^k] given a claim, in money."""
+    def moment(self, k: float) -> Floats:
+        """A moment of each row's claim.
+
+        Parameters
+        ----------
+        k : float
+            The power.
+
+        Returns
+        -------
+        array
+            For each row, E[claim^k] given a claim, in money.
+
+        Examples
+        --------
+        >>> Portfolio(0.01, [10, 30]).moment(2)
+        array([100., 900.])
+        """
+        k = checks.single(checks.within(k, "k", -1000, 1000, "it must be a finite power"), "k")
         moments = []
         for part in self._parts:
             claims = part.claims(self.unit)
@@ -190,7 +285,13 @@ class Portfolio:
         return np.concatenate(moments).astype(float, copy=False)
 
     def largest(self) -> Ints:
-        """For each row, the largest claim in units."""
+        """For each row, the largest claim in units.
+
+        Examples
+        --------
+        >>> Portfolio(0.01, [10, 30]).largest()
+        array([1, 3])
+        """
         tops = []
         for part in self._parts:
             claims = part.claims(self.unit)
@@ -204,7 +305,23 @@ class Portfolio:
     ) -> Portfolio:
         """The same policies, paying `share * min(max(claim - deductible, 0), limit)` a claim.
 
-        `cover(limit=...)` is a retention limit per life.
+        Parameters
+        ----------
+        deductible : float
+            What the insured bears of each claim.
+        limit : float, optional
+            The most that is paid of a claim, before the share. Alone, it is a retention per life.
+        share : float
+            From 0 to 1.
+
+        Returns
+        -------
+        Portfolio
+
+        Examples
+        --------
+        >>> Portfolio(0.5, [1000, 9000]).cover(500, limit=5000).mean()
+        2750.0
         """
         cover = Cover.checked(deductible, limit, share)
         parts = [replace(part, values=cover.pays(part.values)) for part in self._parts]
@@ -216,13 +333,48 @@ class Portfolio:
         return self._of(parts, None)
 
     def with_lattice(self, unit: float | None = None, rounding: str = "split") -> Portfolio:
-        """The original amounts with another rounding, or on another unit than this one's."""
+        """The original amounts with another rounding, or on another unit than this one's.
+
+        Parameters
+        ----------
+        unit : float, optional
+            By default, this portfolio's.
+        rounding : {"split", "down", "up"}
+            As for `Portfolio`.
+
+        Returns
+        -------
+        Portfolio
+
+        Examples
+        --------
+        >>> Portfolio(0.5, 1234).with_lattice(100, "up").mean()
+        650.0
+        """
         checks.choice(rounding, "rounding", lattice.ROUNDINGS)
         parts = [replace(part, rounding=rounding) for part in self._parts]
         return self._of(parts, self.unit if unit is None else unit)
 
     def simulate(self, size: int, *, seed: int | np.random.Generator | None = None) -> Floats:
-        """`size` totals, drawn policy by policy from the original, unrounded amounts."""
+        """Totals drawn policy by policy, as a check that shares no arithmetic with `exact`.
+
+        Parameters
+        ----------
+        size : int
+            The number of totals.
+        seed : int or numpy.random.Generator, optional
+            For draws that can be repeated.
+
+        Returns
+        -------
+        array
+            Totals of the original, unrounded amounts.
+
+        Examples
+        --------
+        >>> round(float(Portfolio(0.1, 100, count=50).simulate(100_000, seed=1).mean()), -1)
+        500.0
+        """
         size, generator = checks.whole(size, "size", 0, 1e9), checks.generator(seed)
         totals = sum((simulate(part, size, generator) for part in self._parts), np.zeros(size))
         return totals if self.rounded else lattice.money(np.rint(totals / self.unit), self.unit)
@@ -237,12 +389,20 @@ class Portfolio:
         if not fixed:
             return self._of(parts, None)
         free = other if fixed[0] is self else self
-        if len(fixed) == 2 or self._of(free._parts, fixed[0].unit).rounded > free.rounded:
-            raise InputError(
-                f"The lattices of step {self.unit:.15g} and {other.unit:.15g} do not fit. "
-                "Put both portfolios on one with with_lattice(unit)."
+        if len(fixed) == 1:
+            book = self._of(parts, fixed[0].unit)
+            if self._of(free._parts, book.unit).rounded <= free.rounded:
+                return book
+        book = self._of(parts, None)
+        if not book.rounded:
+            checks.warn(
+                RoundingWarning(
+                    f"The lattices of step {self.unit:.15g} and {other.unit:.15g} differ, so the "
+                    f"sum has the original amounts, unrounded, on multiples of {book.unit:.15g}. "
+                    "with_lattice(unit) rounds them again."
+                )
             )
-        return self._of(parts, fixed[0].unit)
+        return book
 
     def __radd__(self, other: int) -> Portfolio:
         """So that `sum` works."""

@@ -13,7 +13,7 @@ from riskrepro.kernels.individual import portfolio_profile
 from riskrepro.kernels.window import MAX_POINTS, cut_depth
 from riskrepro.model import lattice
 from riskrepro.model.laws import DEFAULT_TAIL
-from riskrepro.model.rows import Rows
+from riskrepro.model.parts import Rows
 
 # The common divisor is kept up to this many points; a unit of our choosing aims at fewer.
 EXACT_POINTS, ROUNDED_POINTS = 2**22, 2**20

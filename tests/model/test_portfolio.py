@@ -98,12 +98,17 @@ def test_adding_and_repeating():
     assert (mixed.unit, mixed.mean()) == (50, pytest.approx(55))
 
 
-def test_adding_never_rounds_a_portfolio_anew():
+def test_portfolios_on_unlike_lattices_add_up_with_their_original_amounts():
     rounded = rr.Portfolio(0.1, 130, unit=100)
     assert (rounded + rr.Portfolio(0.1, 300)).unit == 100
     for other in (rr.Portfolio(0.1, 250), rr.Portfolio(0.1, 130, unit=50)):
-        with pytest.raises(rr.InputError, match="do not fit"):
-            rounded + other
+        with pytest.warns(rr.RoundingWarning, match="unrounded, on multiples of 1[03]"):
+            both = rounded + other
+        assert rr.exact(both).pmf(130 + 10 * other.mean()) == pytest.approx(0.01)
+    cents = np.random.default_rng(1).lognormal(12, 1, (2, 50)).round(2)
+    with pytest.warns(rr.RoundingWarning, match="were put on multiples"):
+        both = rr.Portfolio(0.1, cents[0], unit=700) + rr.Portfolio(0.1, cents[1], unit=300)
+    assert both.mean() == pytest.approx(0.1 * cents.sum(), rel=1e-12)
 
 
 def test_cover_applies_to_each_claim():

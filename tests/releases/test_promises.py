@@ -11,8 +11,8 @@ import pytest
 import yaml
 
 from riskrepro.cli import main
-from riskrepro.harness import plan
-from riskrepro.harness.notebook import find
+from riskrepro.harness.parameters import plan
+from riskrepro.harness.parameters.notebook import find
 from tests.releases import record
 
 RELEASES = [path.parent for path in sorted(record.HERE.glob("*/interface.json"))]
