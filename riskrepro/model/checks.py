@@ -60,6 +60,10 @@ def amounts(values: Any, name: str) -> Floats:
     return within(values, name, 0, 1e100, "an amount must be finite and at least 0")
 
 
+def finite(values: Any, name: str) -> Floats:
+    return within(values, name, -1e100, 1e100, "it must be a finite number")
+
+
 def totals(values: Any, name: str) -> Floats:
     return within(values, name, -math.inf, math.inf, "it must be a number")
 
@@ -99,6 +103,16 @@ def mass_tolerance(masses: Any) -> float:
     return max(MASS_TOLERANCE, 8 * containers.precision(masses))
 
 
+def summing_to_one(masses: Floats, given: Any, name: str) -> Floats:
+    """`masses` over their sum, which must be as near 1 as the floats they were `given` in allow."""
+    total = float(masses.sum())
+    if abs(total - 1) > mass_tolerance(given):
+        raise InputError(
+            f"{name} sums to {total:.12g}, not 1. Add the missing outcomes, or divide by the sum."
+        )
+    return masses / total
+
+
 def outcomes(given: Any, name: str) -> tuple[Floats | None, Floats]:
     """The values that a dict or Series has as keys (None for a list), and masses that sum to 1."""
     keys, entries = containers.keyed(given)
@@ -107,12 +121,8 @@ def outcomes(given: Any, name: str) -> tuple[Floats | None, Floats]:
         raise InputError(
             f"{name} must be a list of probabilities: that of 0, that of 1, and so on."
         )
-    total = float(masses.sum())
-    if abs(total - 1) > mass_tolerance(entries):
-        raise InputError(
-            f"{name} sums to {total:.12g}, not 1. Add the missing outcomes, or divide by the sum."
-        )
-    return None if keys is None else amounts(keys, f"The keys of {name}"), masses / total
+    masses = summing_to_one(masses, entries, name)
+    return None if keys is None else amounts(keys, f"The keys of {name}"), masses
 
 
 def mass_function(given: Any, name: str) -> Floats:

@@ -26,6 +26,11 @@ def floats(values: Any, name: str) -> Floats:
     raise InputError(f"{name} must be a real number or an array of them, not {shown}.")
 
 
+def plain(values: Floats) -> Any:
+    """The way back: a float for a single argument, an array for an array."""
+    return values if np.ndim(values) else float(values)
+
+
 def precision(values: Any) -> float:
     """The relative spacing of the floats that these numbers came in."""
     array = np.asarray(values)

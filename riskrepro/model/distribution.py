@@ -1,34 +1,39 @@
-"""`Distribution`, the one type of result."""
+"""`Distribution`: masses on a lattice, and the distributions that follow from one."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from riskrepro.errors import AccuracyWarning, InputError
-from riskrepro.kernels.arrays import Floats, Ints, inner
-from riskrepro.model import checks, display, lattice, laws
-from riskrepro.model.cover import Cover, limits
+from riskrepro.errors import InputError
+from riskrepro.kernels.arrays import Floats
+from riskrepro.model import algebra, checks, display, laws
+from riskrepro.model.containers import plain as plain
+from riskrepro.model.cover import Cover
 from riskrepro.model.laws import Law
-from riskrepro.model.sums import Sums
+from riskrepro.model.measures import Measures
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def plain(values: Floats) -> Any:
-    """A float for a single argument, an array for an array."""
-    return values if np.ndim(values) else float(values)
+class Distribution(Measures):
+    """Masses at points `unit` apart. Immutable; every argument is in money, and vectorised.
 
+    The methods return these. `S + T` is the sum of independent totals. `a * S`, `S / a`, `S + c`,
+    `S - c` and `c - S` scale and shift the total, which may then be negative. Where a result fits
+    no lattice of a workable size, its masses are split between points, with a `RoundingWarning`.
 
-class Distribution:
-    """Masses on the multiples of `unit`. Immutable; every argument is in money, and vectorised.
-
-    The methods return these. To make one yourself, give the probabilities of 0, 1, 2, ... units.
+    Parameters
+    ----------
+    masses : array, dict or Series
+        The probabilities of 0, 1, 2, ... units. The keys of a dict, or the index of a Series, are
+        amounts of money instead.
+    unit : float
+        The step between the entries of an array.
 
     Examples
     --------
@@ -37,14 +42,54 @@ class Distribution:
     (300.0, 380.0, 400.0)
     >>> S.sf([50, 300])
     array([0.8, 0.2])
+    >>> (1.1 * S - 250).points
+    array([-250., -140.,  -30.,   80.,  190.])
+    >>> Distribution({0: 0.9, 2500: 0.1}).mean()
+    250.0
     """
 
-    def __init__(self, masses: ArrayLike | Law, *, unit: float = 1) -> None:
-        if not isinstance(masses, Law):
-            masses = laws.given(masses, unit, "masses")
-        self._law = masses
-        self._law.masses.setflags(write=False)
-        self._sums = Sums(self._law.masses, self._law.signed)
+    __array_ufunc__ = None  # so that a NumPy number times a distribution reaches __rmul__
+
+    def __init__(self, masses: Any, *, unit: float = 1) -> None:
+        super().__init__(masses if isinstance(masses, Law) else laws.given(masses, unit, "masses"))
+
+    @staticmethod
+    def from_values(
+        values: ArrayLike, weights: ArrayLike | None = None, *, unit: float | None = None
+    ) -> Distribution:
+        """The distribution of observed losses, such as a claim listing or a year loss table.
+
+        Parameters
+        ----------
+        values : array
+            In money, in any order. Include the years without a loss, as zeros.
+        weights : array, optional
+            How much each value counts, on any scale. By default all count alike.
+        unit : float, optional
+            The step of the lattice. A value between two points is shared between them, which
+            keeps the mean. By default the values' greatest common divisor or, with a
+            `RoundingWarning`, a round number if that would make too many points.
+
+        Returns
+        -------
+        Distribution
+
+        Examples
+        --------
+        >>> years = Distribution.from_values([0, 0, 0, 0, 0, 1200.5, 3400, 8000, 15000, 90000])
+        >>> years.ppf(0.8), round(years.tvar(0.8), 6)
+        (8000.0, 52500.0)
+        """
+        losses = checks.finite(values, "values")
+        if losses.ndim != 1 or not losses.size:
+            raise InputError("values must be a list or one column of losses, with at least one.")
+        shares = np.ones(len(losses))
+        if weights is not None:
+            shares = checks.within(weights, "weights", 0, 1e100, "it must be finite and at least 0")
+        if shares.shape != losses.shape or not shares.any():
+            raise InputError(f"weights must be {len(losses):,} numbers, not all 0: one a value.")
+        step = None if unit is None else checks.positive(unit, "unit")
+        return Distribution(laws.observed(losses, shares / shares.sum(), step))
 
     @property
     def unit(self) -> float:
@@ -63,136 +108,163 @@ class Distribution:
 
     @property
     def points(self) -> Floats:
-        return lattice.money(self._law.start + np.arange(len(self.masses)), self.unit)
+        """The totals that have the `masses`, in money and ascending."""
+        return self._law.money(self._law.start + np.arange(len(self.masses)))
 
-    def _position(self, x: ArrayLike, name: str) -> Floats:
-        steps = lattice.steps(checks.totals(x, name), self.unit)
-        return np.where(np.abs(steps) < 1e-12, 0.0, steps) - self._law.start
+    def cover(
+        self,
+        deductible: float = 0,
+        limit: float | None = None,
+        share: float = 1,
+        *,
+        franchise: bool = False,
+    ) -> Distribution:
+        """The distribution of `share * min(max(S - deductible, 0), limit)`.
 
-    def pmf(self, x: ArrayLike) -> Any:
-        """P(S = x)."""
-        position = self._position(x, "x")
-        index = np.minimum(np.maximum(position, 0), len(self.masses) - 1).astype(np.int64)
-        return plain(np.where(index == position, self.masses[index], 0.0))
+        On the law of one claim it is cover per claim; on a total, cover in the aggregate.
 
-    def cdf(self, x: ArrayLike) -> Any:
-        """P(S ≤ x)."""
-        return plain(self._sums.below[self._sums.after(self._position(x, "x"))])
+        Parameters
+        ----------
+        deductible : float
+            A loss up to this pays nothing.
+        limit : float, optional
+            The most that is paid, before the share.
+        share : float
+            From 0 to 1.
+        franchise : bool
+            If true, a loss above the deductible is paid from 0: `share * min(S, limit)`.
 
-    def sf(self, x: ArrayLike) -> Any:
-        """P(S > x), summed from the far end."""
-        return plain(self._sums.above[self._sums.after(self._position(x, "x"))])
+        Returns
+        -------
+        Distribution
 
-    def ppf(self, p: ArrayLike) -> Any:
-        """The value at risk: the least x with P(S ≤ x) ≥ p. At 0, the least possible total."""
-        level = checks.probabilities(p, "p")
-        return self._quantile(self._sums.ppf(level), level, 1 - level)
+        Examples
+        --------
+        >>> claim = Distribution({100: 0.5, 300: 0.25, 900: 0.25})
+        >>> claim.cover(100, limit=500).mean(), claim.cover(100, 500, franchise=True).mean()
+        (175.0, 200.0)
+        """
+        terms = Cover.checked(deductible, limit, share, franchise=franchise)
+        return Distribution(algebra.covered(self._law, terms))
 
-    def isf(self, p: ArrayLike) -> Any:
-        """The least x with P(S > x) ≤ p. Unlike `ppf(1 - p)`, it works for p below 1e-16."""
-        level = checks.probabilities(p, "p")
-        return self._quantile(self._sums.isf(level), 1 - level, level)
+    def ceded(self, attachment: float, limit: float | None = None) -> Distribution:
+        """The distribution of what a layer of `limit` in excess of `attachment` pays.
 
-    def _quantile(self, position: Ints, below: Floats, above: Floats) -> Any:
-        law, depth = self._law, np.minimum(below, above)
-        if law.slack and not law.signed and np.any((depth > 0) & (depth < law.tail * (1 - 1e-6))):
-            checks.warn(
-                AccuracyWarning(
-                    f"A quantile was asked for at a tail of {depth[depth > 0].min():.3g}, "
-                    f"but this distribution holds only down to {law.tail:g}."
-                )
-            )
-        index = np.where(position < len(law.masses), position + law.start, math.inf)
-        index = np.where(below == 0, law.low, np.where(above == 0, law.high, index))
-        return plain(lattice.money(index, self.unit))
+        Parameters
+        ----------
+        attachment : float
+            Where the layer starts. It need not lie on the lattice.
+        limit : float, optional
+            The layer's width; by default it has no end.
 
-    def mean(self) -> float:
-        total, centre, _ = self._sums.moments
-        return (self._law.start + centre) * self.unit * (total if self._law.signed else 1)
+        Returns
+        -------
+        Distribution
+            Its mean is `layer(attachment, limit)`.
 
-    def var(self) -> float:
-        total, _, second = self._sums.moments
-        return (second + total * self._offset() ** 2) * self.unit**2
+        Examples
+        --------
+        >>> Distribution({100: 0.5, 300: 0.25, 900: 0.25}).ceded(250, 500).pmf([0, 50, 500])
+        array([0.5 , 0.25, 0.25])
+        """
+        layer = Cover.checked(attachment, limit, name="attachment")
+        return Distribution(algebra.covered(self._law, layer))
 
-    def std(self) -> float:
-        return math.sqrt(self.var()) if self.var() >= 0 else math.nan
+    def retained(self, attachment: float, limit: float | None = None) -> Distribution:
+        """The distribution of what is left after a layer has paid.
 
-    def skew(self) -> float:
-        """The third central moment over the cube of `std`; NaN if the total is certain."""
-        away = np.arange(len(self.masses)) - self._sums.moments[1] + self._offset()
-        cube = (self.std() / self.unit) ** 3
-        return inner(self.masses, away * away * away) / cube if cube else math.nan
+        Parameters
+        ----------
+        attachment, limit : float
+            As for `ceded`.
 
-    def _offset(self) -> float:
-        """The centre of mass less the mean, which differ if the masses do not sum to 1."""
-        total, centre, _ = self._sums.moments
-        return (self._law.start + centre) * (1 - total) if self._law.signed else 0.0
+        Returns
+        -------
+        Distribution
 
-    def stop_loss(self, d: ArrayLike) -> Any:
-        """The net stop-loss premium E max(S − d, 0)."""
-        return plain(self._sums.stop_loss(self._position(d, "d")) * self.unit)
+        Examples
+        --------
+        >>> Distribution({100: 0.5, 300: 0.25, 900: 0.25}).retained(250, 500).pmf([100, 250, 400])
+        array([0.5 , 0.25, 0.25])
+        """
+        layer = Cover.checked(attachment, limit, name="attachment")
+        return Distribution(algebra.covered(self._law, layer, retained=True))
 
-    def layer(self, attachment: ArrayLike, limit: ArrayLike | None) -> Any:
-        """The expected loss to a layer, E min(max(S − attachment, 0), limit)."""
-        start = self._position(checks.amounts(attachment, "attachment"), "attachment")
-        try:
-            start, width = np.broadcast_arrays(start, limits(limit) / self.unit)
-        except ValueError as error:
-            if isinstance(error, InputError):
-                raise
-            raise InputError("attachment and limit must be of one length, or single.") from None
-        return plain(self._sums.layer(start, width) * self.unit)
+    def __add__(self, other: Distribution | float) -> Distribution:
+        """The distribution of the sum of two independent totals, or of the total plus an amount."""
+        if isinstance(other, Distribution):
+            return Distribution(algebra.added(self._law, other._law))
+        if not isinstance(other, Real):
+            return NotImplemented
+        amount = float(checks.finite(other, "A shift"))
+        return Distribution(algebra.shifted(self._law, amount)) if amount else self
 
-    def tvar(self, p: ArrayLike) -> Any:
-        """The mean of the worst 1 − p of outcomes."""
-        return self._tail_mean(p, lambda level, _: 1 - level)
+    def __mul__(self, factor: float) -> Distribution:
+        """The distribution of the total times a number; not that of so many copies."""
+        if not isinstance(factor, Real):
+            return NotImplemented
+        return Distribution(algebra.scaled(self._law, float(checks.finite(factor, "A factor"))))
 
-    def cte(self, p: ArrayLike) -> Any:
-        """E[S | S > ppf(p)], or `ppf(p)` if S cannot exceed it."""
-        return self._tail_mean(p, lambda _, risk: np.asarray(self.sf(risk)))
+    __radd__, __rmul__ = __add__, __mul__
 
-    def _tail_mean(self, p: ArrayLike, chance: Callable[[Floats, Floats], Floats]) -> Any:
-        level = checks.probabilities(p, "p")
-        risk = np.asarray(self.ppf(level))
-        beyond = chance(level, risk)
-        return plain(risk + self.stop_loss(risk) / np.where(beyond == 0, math.inf, beyond))
+    def __neg__(self) -> Distribution:
+        return self * -1
+
+    def __sub__(self, amount: float) -> Distribution:
+        if not isinstance(amount, Real):
+            return NotImplemented
+        return self + -float(checks.finite(amount, "A shift"))
+
+    def __rsub__(self, amount: float) -> Distribution:
+        return -self + amount if isinstance(amount, Real) else NotImplemented
+
+    def __truediv__(self, divisor: float) -> Distribution:
+        if not isinstance(divisor, Real):
+            return NotImplemented
+        if not divisor:
+            raise InputError("A distribution cannot be divided by 0.")
+        return self * (1 / float(checks.finite(divisor, "A divisor")))
 
     def rvs(self, size: int, *, seed: int | np.random.Generator | None = None) -> Floats:
-        """`size` independent draws."""
+        """Independent draws of the total.
+
+        Parameters
+        ----------
+        size : int
+            How many.
+        seed : int or numpy.random.Generator, optional
+            The same seed gives the same draws.
+
+        Returns
+        -------
+        array
+
+        Examples
+        --------
+        >>> Distribution([0.5, 0.25, 0.25], unit=100).rvs(4, seed=1)
+        array([100., 200.,   0., 200.])
+        """
         if self._law.signed:
             raise InputError("A signed approximation is no probability law, so it has no draws.")
         uniform = checks.generator(seed).random(checks.whole(size, "size", 0, 1e9))
         position = np.searchsorted(self._sums.below[1:], uniform, side="right")
-        return lattice.money(position + self._law.start, self.unit)
-
-    def cover(
-        self, deductible: float = 0, limit: float | None = None, share: float = 1
-    ) -> Distribution:
-        """The distribution of `share * min(max(S - deductible, 0), limit)`."""
-        return Distribution(laws.covered(self._law, Cover.checked(deductible, limit, share)))
-
-    def ceded(self, attachment: float, limit: float | None = None) -> Distribution:
-        """The distribution of what a layer of `limit` in excess of `attachment` pays."""
-        layer = Cover.checked(attachment, limit, name="attachment")
-        return Distribution(laws.covered(self._law, layer))
-
-    def retained(self, attachment: float, limit: float | None = None) -> Distribution:
-        """The distribution of what is left after that layer has paid."""
-        layer = Cover.checked(attachment, limit, name="attachment")
-        return Distribution(laws.covered(self._law, layer, retained=True))
-
-    def __add__(self, other: Distribution) -> Distribution:
-        """The distribution of the sum of two independent totals."""
-        if not isinstance(other, Distribution):
-            return NotImplemented
-        return Distribution(laws.added(self._law, other._law))
-
-    def __radd__(self, other: int) -> Distribution:
-        """So that `sum` works."""
-        return self if isinstance(other, int) and other == 0 else NotImplemented
+        return self._law.money(position + self._law.start)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each point, with the columns x, pmf, cdf, sf and stop_loss."""
+        """The distribution as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each of `points`, with the columns x, pmf, cdf, sf and stop_loss.
+
+        Examples
+        --------
+        >>> Distribution([0.75, 0.25], unit=100).to_frame()
+               x   pmf   cdf    sf  stop_loss
+        0    0.0  0.75  0.75  0.25       25.0
+        1  100.0  0.25  1.00  0.00        0.0
+        """
         import pandas as pd
 
         premiums = self._sums.stop_loss(np.arange(len(self.masses), dtype=float)) * self.unit
@@ -203,7 +275,7 @@ class Distribution:
 
     def _figures(self) -> dict[str, float]:
         figures = {"mean": self.mean(), "std": self.std()}
-        if self.tail <= 0.005 or self._law.signed:
+        if self.tail <= 0.005:
             figures["VaR 99.5%"] = self.ppf(0.995)
         return figures | {"unit": self.unit, "tail": self.tail}
 

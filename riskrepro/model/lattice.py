@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 
@@ -17,24 +17,41 @@ ROUNDINGS = ("split", "down", "up")
 _FINEST = 2.0**-44  # of the largest value: a finer step cannot be told from rounding error
 
 
-def steps(money: Floats, unit: float) -> Floats:
-    """`money` in units. What is within rounding error of a lattice point is that point."""
+def steps(money: Floats, unit: float, origin: float = 0.0) -> Floats:
+    """`money` in units from `origin`. What is within rounding error of a point is that point."""
     with np.errstate(invalid="ignore", over="ignore"):
+        money = money - origin if origin else money
         ratio = np.asarray(money / unit if unit != 1 else money)
         nearest = np.rint(ratio)
         if (ratio == nearest).all():
             return ratio
         size = np.abs(nearest)
-        allowed = np.minimum(1e-12 * size, 1e-7) + 1e-15 * size
+        allowed = np.minimum(1e-12 * size, 1e-7) + 1e-15 * (size + abs(origin) / unit)
         return np.where(np.abs(ratio - nearest) <= allowed, nearest, ratio)
 
 
-def money(index: Floats | Ints, unit: float) -> Floats:
+def money(index: Floats | Ints, unit: float, origin: float = 0.0) -> Floats:
     """Lattice points in money. Three steps of 0.1 are 0.3, not 0.30000000000000004."""
-    decimal = Fraction(repr(unit))
-    if 1 < decimal.denominator <= 10**9 and decimal.numerator <= 10**6:
-        return index * float(decimal.numerator) / decimal.denominator
-    return np.asarray(index * float(unit), dtype=float)
+    step, first = _written(unit), _written(origin) if origin else 0
+    scale = math.lcm(step.denominator, first.denominator)
+    if 1 < scale <= 10**9:
+        return (index * float(step * scale) + float(first * scale)) / scale
+    return np.asarray(index * float(unit) + origin, dtype=float)
+
+
+def plus(a: float, b: float) -> float:
+    """The sum of two amounts as they are written: 1000.3 and -1000.1 make 0.2."""
+    return float(_written(a) + _written(b)) if a and b and math.isfinite(a + b) else a + b
+
+
+def times(a: float, b: float) -> float:
+    """The product, as a short decimal if it is within round-off of one: 3 times 0.1 is 0.3."""
+    short = float(f"{a * b:.12g}")
+    return short if math.isclose(short, a * b, rel_tol=4e-16) else a * b
+
+
+def _written(value: float) -> Fraction:
+    return Fraction(repr(float(value)))
 
 
 def place(values: Floats, unit: float, rounding: str) -> tuple[Ints, Floats | None, bool]:
@@ -81,21 +98,28 @@ def common_step(values: Floats) -> float | None:
     largest = float(values.max(initial=0))
     if not largest:
         return 1.0
-    sample = np.append(values[:: len(values) // 6 + 1], largest)
-    for decimal in (True, False):
-        base = 1.0 if decimal else largest
-        step, pending = Fraction(0), sample
-        while len(pending):
-            before = step
-            near = map(_decimal if decimal else _simple, (pending[:32] / base).tolist())
-            step = _gcd(step, *near)
-            unit = float(step * Fraction(base))
-            if step == before or unit < _FINEST * largest:
-                break
-            pending = _off_lattice(values, unit)
-        else:
-            return unit
-    return None
+    decimal = _divisor(values, largest, 1.0, _decimal)
+    if decimal and (decimal.denominator == 1 or largest * decimal.denominator < 1e11):
+        return float(decimal)
+    # Decimals this long were cut short: the values may be thirds, or multiples of any number.
+    if (simple := _divisor(values, largest, largest, _simple)) and simple > (decimal or 0) / 2:
+        return times(float(simple), 1.0)
+    return float(decimal) if decimal else None
+
+
+def _divisor(
+    values: Floats, largest: float, base: float, near: Callable[[float], Fraction | int]
+) -> Fraction | None:
+    """The common divisor, with each value taken as a fraction of `base` that is `near` it."""
+    step, pending = Fraction(0), np.append(values[:: len(values) // 6 + 1], largest)
+    while len(pending):
+        before = step
+        step = _gcd(step, *map(near, (pending[:32] / base).tolist()))
+        unit = float(step * Fraction(base))
+        if step == before or unit < _FINEST * largest:
+            return None
+        pending = _off_lattice(values, unit)
+    return step * Fraction(base)
 
 
 def _decimal(value: float) -> Fraction | int:

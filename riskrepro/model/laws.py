@@ -1,21 +1,18 @@
-"""What a `Distribution` holds, and the operations that make one law from others."""
+"""What a `Distribution` holds, and the ways to make one."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from riskrepro.errors import AccuracyWarning, InputError
-from riskrepro.kernels import individual
-from riskrepro.kernels.arrays import Floats
-from riskrepro.kernels.convolution import convolve
-from riskrepro.kernels.groups import Group
-from riskrepro.kernels.window import MAX_POINTS, TOLERANCE, Window
-from riskrepro.model import checks, lattice
-from riskrepro.model.cover import Cover
+from riskrepro.kernels.arrays import Floats, Ints
+from riskrepro.kernels.window import TOLERANCE, Window, require_room
+from riskrepro.model import checks, lattice, placing
 
 DEFAULT_TAIL = 1e-30
 DEEPEST_TAIL = 1e-250
@@ -23,9 +20,11 @@ DEEPEST_TAIL = 1e-250
 
 @dataclass(frozen=True)
 class Law:
-    """`masses[i]` lies at `(start + i) * unit`; the possible totals run from `low` to `high` units.
+    """`masses[i]` has the index `start + i`, and an index k is the money `offset + k * unit`.
 
-    `slack` bounds the probability that was cut off or is in doubt, beyond the depth `tail`.
+    The possible totals have indices from `low` to `high`. `slack` bounds the probability that was
+    cut off or is in doubt, beyond the depth `tail`. Only a user's shift or scaling brings an offset
+    or negative totals; `as_claims` gives a law with neither.
     """
 
     start: int
@@ -36,10 +35,29 @@ class Law:
     tail: float = 0.0
     slack: float = 0.0
     signed: bool = False
+    offset: float = 0.0
 
     @property
     def window(self) -> Window:
         return Window(self.start, self.masses)
+
+    @property
+    def reach(self) -> Floats:
+        """The first and the last point, in money."""
+        return self.money(self.start + np.array([0, len(self.masses) - 1]))
+
+    def money(self, index: Floats | Ints) -> Floats:
+        return lattice.money(index, self.unit, self.offset)
+
+    def index(self, money: Floats) -> Floats:
+        steps = lattice.steps(money, self.unit, self.offset)
+        return np.where(np.abs(steps) < 1e-12, 0.0, steps)
+
+    def positions(self, unit: float, origin: float) -> Floats:
+        """Where the masses lie on another lattice, in its units."""
+        terms = np.array([self.unit, lattice.plus(self.offset, -origin)])
+        stride, first = lattice.steps(terms, unit).tolist()
+        return lattice.steps((self.start + np.arange(len(self.masses))) * stride, 1, -first)
 
 
 def tabulated(masses: Floats, unit: float) -> Law:
@@ -62,12 +80,17 @@ def given(masses: Any, unit: float, name: str) -> Law:
     return observed(values, chances)
 
 
-def observed(values: Floats, masses: Floats) -> Law:
-    """The law with these masses at these amounts."""
-    step = lattice.common_step(values)
-    if step is None or values.max() / step > MAX_POINTS:
-        raise InputError("The amounts have no common step that a lattice can hold.")
-    return tabulated(np.bincount(np.rint(values / step).astype(np.int64), masses), step)
+def observed(values: Floats, masses: Floats, unit: float | None = None) -> Law:
+    """The law with these masses at these amounts, split between points where they lie on none."""
+    values, masses = values[masses > 0], masses[masses > 0]
+    if unit is None:
+        unit = placing.fitted(values, values.min(), values.max())
+    with lattice.room(unit, "Give unit={} or more, or none."):
+        require_room(np.ptp(values) / unit, np.abs(values).max() / unit)
+    window = placing.gathered(lattice.steps(values, unit), masses)
+    return Law(
+        window.start, window.masses, unit, window.start, window.start + len(window.masses) - 1
+    )
 
 
 def computed(
@@ -99,61 +122,39 @@ def computed(
     return Law(kept.start, kept.masses, unit, *support, reached, slack)
 
 
-def covered(law: Law, cover: Cover, retained: bool = False) -> Law:
-    """The law of what `cover` pays, or of what it leaves, on a lattice that holds it exactly."""
-    edges = np.array([cover.deductible, cover.deductible + cover.limit])
-    position = lattice.steps(edges, law.unit)
-    end = law.start + len(law.masses)
-    # An edge beyond the masses moves none of them, so it need not lie on the lattice.
-    terms = np.array([cover.deductible, cover.limit])
-    step = lattice.common_step(np.append(terms[position < end], law.unit))
-    if step is None or (fine := round(law.unit / step)) * len(law.masses) > MAX_POINTS:
+def as_claims(law: Law, name: str) -> Law:
+    """`law` as that of a claim: a probability law on 0, 1, 2, ... units, with no offset."""
+    if law.signed:
+        raise InputError(f"{name} is a signed approximation, not a probability law.")
+    if (law.offset or law.low < 0) and law.low < float(law.index(np.zeros(()))):
         raise InputError(
-            f"A cover from {edges[0]:.15g} to {edges[1]:.15g} does not fit the lattice of step "
-            f"{law.unit:.15g}. Choose multiples of that step, or of a simple fraction of it."
+            f"{name} can be as low as {law.money(np.array(law.low)):.15g}, but a claim cannot be "
+            "negative. Its cover() counts what is below 0 as 0."
         )
-    first, width = lattice.steps(terms, step).tolist()
-
-    def image(index: Floats) -> Floats:
-        x = index * fine
-        if not retained:
-            return np.clip(x - first, 0, width) if cover.share else np.zeros(len(x))
-        over = np.maximum(x - first - width, 0) if width < math.inf else 0
-        return np.asarray(np.minimum(x, first) + over)
-
-    targets = image(law.start + np.arange(len(law.masses), dtype=float)).astype(np.int64)
-    masses = np.bincount(targets - targets[0], law.masses).astype(float, copy=False)
-    low, high = image(np.array([law.low, law.high], dtype=float)).tolist()
-    unit = float(f"{step * cover.share:.15g}") if 0 < cover.share < 1 else step
-    return replace(law, start=int(targets[0]), masses=masses, unit=unit, low=low, high=high)
+    if not law.offset:
+        return law
+    ends = law.money(np.array([law.low, law.high]))
+    return joined([law], 0.0, np.maximum(ends, 0), law.unit)
 
 
-def added(a: Law, b: Law) -> Law:
-    """The law of the sum of independent totals."""
-    step = a.unit if a.unit == b.unit else lattice.common_step(np.array([a.unit, b.unit]))
-    fine = [round(law.unit / step) for law in (a, b)] if step else [MAX_POINTS] * 2
-    if (
-        not step
-        or max(fine) > 10**6
-        or fine[0] * len(a.masses) + fine[1] * len(b.masses) > MAX_POINTS
-    ):
-        raise InputError(
-            f"The lattices of step {a.unit:.15g} and {b.unit:.15g} do not fit: no lattice of up to "
-            f"{MAX_POINTS:,} points holds the sum. Compute both with the same, coarser unit."
-        )
-    left, right = a.window.stretched(fine[0]), b.window.stretched(fine[1])
-    low, high = a.low * fine[0] + b.low * fine[1], a.high * fine[0] + b.high * fine[1]
-    tail, slack, signed = max(a.tail, b.tail), a.slack + b.slack, a.signed or b.signed
-    if signed or len(left.masses) * len(right.masses) <= 10**10:
-        masses = convolve(left.masses, right.masses)
-        return Law(left.start + right.start, masses, step, low, high, tail, slack, signed)
-    tail = tail or DEFAULT_TAIL
-    one = np.ones(1)
-    groups = [Group(one, one, np.array([1]), w.masses[None]) for w in (left, right)]
-    with lattice.room(step, "Compute both with a unit of {} or more."):
-        window, reached = individual.total(groups, tail)
-    window = window.shifted(left.start + right.start - 2)
-    return computed(window, step, (low, high), tail, reached, slack)
+def joined(parts: Sequence[Law], origin: float, ends: Floats, anchor: float) -> Law:
+    """The masses of all `parts` on one lattice through `origin`, with the support `ends`, in money.
+
+    If they must be split between points, `anchor` is still a whole number of steps.
+    """
+    reach = np.array([part.reach for part in parts])
+    terms = [term for part in parts for term in (part.unit, lattice.plus(part.offset, -origin))]
+    points = sum(len(part.masses) for part in parts)
+    unit = placing.fitted(np.array(terms), reach.min(), reach.max(), points, anchor)
+    window = placing.gathered(
+        np.concatenate([part.positions(unit, origin) for part in parts]),
+        np.concatenate([part.masses for part in parts]),
+    )
+    low, high = lattice.steps(ends, unit, origin).tolist()
+    low, high = min(low, window.start), max(high, window.start + len(window.masses) - 1)
+    tail, slack = max(part.tail for part in parts), max(part.slack for part in parts)
+    signed = any(part.signed for part in parts)
+    return Law(window.start, window.masses, unit, low, high, tail, slack, signed, origin)
 
 
 def checked_tail(tail: float) -> float:

@@ -22,7 +22,7 @@ def test_float32_meets_its_step_and_may_be_masses():
 def test_a_frame_of_one_column_is_that_column():
     frame = pd.DataFrame({"q": [0.1, 0.2, 0.3], "amount": [1, 2, 3]})
     assert rr.Portfolio(frame[["q"]], frame["amount"]).size == 3
-    assert rr.Portfolio(frame[["q"]].to_numpy(), frame["amount"]).size == 9
+    assert rr.Portfolio(frame[["q"]].to_numpy(), [1, 2, 3]).size == 9
 
 
 @pytest.mark.parametrize(

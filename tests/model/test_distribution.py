@@ -1,3 +1,4 @@
+import copy
 import math
 import pickle
 from fractions import Fraction
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import riskrepro as rr
-from tests.references import assert_promise, fixed_amounts, gerber
+from tests.references import gerber
 
 weights = st.lists(st.integers(0, 5), min_size=1, max_size=9).filter(any)
 quarters = st.integers(0, 40).map(lambda k: Fraction(k, 4))
@@ -89,46 +90,6 @@ def test_infinite_arguments_and_shapes():
     assert type(S.sf(2)) is type(S.ppf(0.5)) is type(S.layer(1, 2)) is float
 
 
-@given(weights, quarters, quarters | st.none(), st.sampled_from([0, 0.3, 1]))
-def test_cover_against_fractions(weights, deductible, limit, share):
-    S, law = both(weights)
-    cap = None if limit is None else float(limit)
-
-    def paid(s):
-        return min(max(s - deductible, 0), math.inf if limit is None else limit)
-
-    for result, function in (
-        (S.cover(float(deductible), cap, share), lambda s: share * paid(s)),
-        (S.ceded(float(deductible), cap), paid),
-        (S.retained(float(deductible), cap), lambda s: s - paid(s)),
-    ):
-        values = [float(function(s)) for s in law]
-        masses = [expect(law, lambda s, f=function, v=v: float(f(s)) == v) for v in values]
-        assert result.pmf(values) == pytest.approx(masses)
-        assert result.ppf([0, 1]) == pytest.approx([min(values), max(values)])
-
-
-def test_the_sum_of_distributions_is_that_of_the_joined_portfolios():
-    a, b = rr.Portfolio(0.1, 0.4, 3000), rr.Portfolio(0.02, [0.6, 3], 500)
-    S = sum([rr.exact(a), rr.exact(b)])
-    assert S.unit == 0.2
-    assert_promise(S, fixed_amounts([0.1, 0.02, 0.02], [2, 3, 15], [3000, 500, 500]))
-
-
-def test_the_sum_of_long_distributions():
-    half = rr.compound(stats.poisson(2e7), [0, 1])
-    whole = rr.compound(stats.poisson(4e7), [0, 1])
-    assert_promise(half + half, (int(whole.points[0]), whole.masses))
-
-
-def test_lattices_that_do_not_fit():
-    S = rr.exact(gerber())
-    with pytest.raises(rr.InputError, match="do not fit"):
-        S + rr.Distribution([0, 1], unit=math.pi)
-    with pytest.raises(rr.InputError, match="does not fit"):
-        S.ceded(math.pi)
-
-
 def test_draws_are_seeded_and_follow_the_law():
     S = rr.exact(rr.Portfolio([0.1, 0.4], [0.1, 0.3], [5, 3]))
     draws = S.rvs(100_000, seed=1)
@@ -145,7 +106,48 @@ def test_it_is_immutable_and_survives_pickling():
         S.masses[0] = 0
     with pytest.raises(AttributeError):
         S.unit = 2
-    assert pickle.loads(pickle.dumps(S)).mean() == 0.5
+    for twin in (pickle.loads(pickle.dumps(S)), copy.deepcopy(S)):
+        assert twin.mean() == 0.5
+        with pytest.raises(ValueError, match="read-only"):
+            twin.masses[0] = 0
+
+
+def test_a_signed_quantile_past_its_tail_warns():
+    with pytest.warns(rr.AccuracyWarning, match="holds only down to"):
+        rr.hipp(gerber()).ppf(1 - 1e-15)
+
+
+def test_observed_losses():
+    S = rr.Distribution.from_values([0, 0, 0, 0, 0, 1200.5, 3400, 8000, 15000, 90000])
+    assert (S.tvar(0.8), S.pmf(1200.5), S.ppf(1)) == pytest.approx((52_500, 0.1, 90_000))
+    S = rr.Distribution.from_values([-0.3, 0.2, math.pi, 0.2], [2, 1, 0, 5])
+    assert S.pmf([-0.3, 0.2]).tolist() == [0.25, 0.75]
+    assert rr.Distribution.from_values([130], unit=100).masses == pytest.approx([0.7, 0.3])
+
+
+def test_observed_losses_in_cents_are_split():
+    losses = np.random.default_rng(0).lognormal(12, 1.5, 1000).round(2)
+    with pytest.warns(rr.RoundingWarning, match="steps of 100"):
+        S = rr.Distribution.from_values(losses)
+    assert S.mean() == pytest.approx(losses.mean(), rel=1e-13)
+    assert S.ppf(np.arange(0.5, 1000) / 1000) == pytest.approx(np.sort(losses), abs=S.unit)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"values": []}, "at least one"),
+        ({"values": [[1, 2], [3, 4]]}, "one column"),
+        ({"values": [1, math.nan]}, r"values\[1\] is nan"),
+        ({"values": [1, 2], "weights": [1]}, "2 numbers"),
+        ({"values": [1, 2], "weights": [0, 0]}, "not all 0"),
+        ({"values": [1, 2], "weights": [2, -1]}, r"weights\[1\] is -1"),
+        ({"values": [0, 1e9], "unit": 0.01}, "unit=100 or more"),
+    ],
+)
+def test_bad_observations(arguments, message):
+    with pytest.raises(rr.InputError, match=message):
+        rr.Distribution.from_values(**arguments)
 
 
 def test_frame_and_display():
@@ -172,6 +174,10 @@ def test_frame_and_display():
         ("layer", ([1, 2], [1, 2, 3]), "one length"),
         ("ceded", (-1,), "attachment is -1"),
         ("cover", (0, None, 50), "share is 50"),
+        ("__mul__", (math.inf,), "factor is inf"),
+        ("__add__", (math.nan,), "shift is nan"),
+        ("__add__", (1e20,), "could not tell"),
+        ("__truediv__", (0,), "divided by 0"),
         ("rvs", (-1,), "size is -1"),
     ],
 )

@@ -1,0 +1,91 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import riskrepro as rr
+from tests.references import assert_promise, fixed_amounts, gerber
+
+pytestmark = pytest.mark.filterwarnings("error::riskrepro.errors.RoundingWarning")
+
+
+def lives():
+    generator = np.random.default_rng(0)
+    return rr.Portfolio(0.01, 1000 * generator.integers(10, 500, 1000))
+
+
+def test_the_sum_of_distributions_is_that_of_the_joined_portfolios():
+    a, b = rr.Portfolio(0.1, 0.4, 3000), rr.Portfolio(0.02, [0.6, 3], 500)
+    S = sum([rr.exact(a), rr.exact(b)])
+    assert S.unit == 0.2
+    assert_promise(S, fixed_amounts([0.1, 0.02, 0.02], [2, 3, 15], [3000, 500, 500]))
+
+
+def test_the_sum_of_long_distributions():
+    half = rr.compound(stats.poisson(2e7), [0, 1])
+    whole = rr.compound(stats.poisson(4e7), [0, 1])
+    assert_promise(half + half, (int(whole.points[0]), whole.masses))
+
+
+def test_a_share_keeps_all_its_digits():
+    S = rr.exact(rr.Portfolio(0.01, 1000, 10**8)).cover(share=1 / 6).cover(limit=1e10)
+    assert S.pmf(167_094_000) == pytest.approx(stats.binom.pmf(1_002_564, 10**8, 0.01), rel=1e-9)
+    assert rr.Distribution([0, 1], unit=300).cover(share=1 / 3).unit == 100
+
+
+def test_thirds_have_a_common_step():
+    assert rr.Distribution.from_values(np.array([1, 2, 7]) * 1000 / 6).unit == pytest.approx(
+        1000 / 6, rel=1e-15
+    )
+
+
+@pytest.mark.parametrize("link", [None, "modified"])
+def test_a_layer_off_the_lattice_is_split_and_keeps_its_premium_and_its_atoms(link):
+    S = rr.collective(lives(), link=link) if link else rr.exact(lives())
+    d, limit = round(1.2 * S.mean(), 2), 1_234_567.89
+    with pytest.warns(rr.RoundingWarning, match="split"):
+        ceded, kept = S.ceded(d, limit), S.retained(d)
+    assert ceded.mean() == pytest.approx(S.layer(d, limit), rel=1e-12)
+    assert kept.mean() == pytest.approx(S.mean() - S.stop_loss(d), rel=1e-12)
+    assert ceded.pmf([0, limit]) == pytest.approx([S.cdf(d), S.sf(d + limit)], rel=1e-9)
+    assert kept.pmf(d) == pytest.approx(S.sf(d), rel=1e-9)
+    assert ceded.ppf(0.9) == pytest.approx(S.ppf(0.9) - d, abs=ceded.unit)
+    assert ceded.unit < S.unit / 50
+
+
+def test_a_sum_on_unlike_lattices_is_split():
+    S, T = rr.exact(lives()), rr.collective(lives(), link="modified")
+    with pytest.warns(rr.RoundingWarning, match="split"):
+        total = S + T
+    assert total.mean() == pytest.approx(S.mean() + T.mean(), rel=1e-12)
+    for x in (5e6, 1e7, 3e7):
+        low, high = (S.masses @ T.sf(x + step - S.points) for step in (total.unit, -total.unit))
+        assert low <= total.sf(x) <= high
+
+
+def test_a_result_net_of_premium():
+    S = rr.compound(stats.poisson(3), [0, 1], unit=1000)
+    profit = np.float64(3456.78) - S
+    assert profit.unit == 1000
+    assert profit.cdf(-543.22) == pytest.approx(stats.poisson.sf(3, 3), rel=1e-12)
+    assert profit.ppf([0, 0.005, 1]).tolist() == [-math.inf, -4543.22, 3456.78]
+    assert (profit.mean(), profit.tvar(0), profit.cte(0)) == pytest.approx([456.78] * 3)
+    assert profit.skew() == pytest.approx(-(3**-0.5))
+    assert profit.pmf(profit.rvs(100, seed=1)).min() > 0
+
+
+def test_a_signed_law_is_shifted_with_the_mass_that_it_has():
+    S = rr.de_pril(gerber(), 1)
+    moved = 2 * S - 7.5
+    mean = S.masses @ (2 * S.points - 7.5)
+    assert moved.mean() == pytest.approx(mean, rel=1e-13)
+    assert moved.var() == pytest.approx(S.masses @ (2 * S.points - 7.5 - mean) ** 2, rel=1e-13)
+
+
+def test_a_franchise():
+    claim = rr.discretize(stats.expon(scale=1000), 1, method="up", limit=50_000)
+    paid = claim.cover(500, franchise=True)
+    assert paid.mean() == pytest.approx((1500 + 0.5) * math.exp(-0.5), rel=1e-6)
+    with pytest.raises(rr.InputError, match="True or False"):
+        claim.cover(franchise=500)
