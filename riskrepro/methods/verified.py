@@ -17,8 +17,8 @@ def verified(law: Law, mean: float, variance: float, doubt: float = 0.0) -> Dist
     total, centre, second = result._sums.moments
     # What was cut off lies beyond the window, but not beyond any claim that could matter.
     reach = 10.0 * len(law.masses) + 1e8
-    in_mean = 1e-9 * min(mean, math.sqrt(variance)) + 1e-13 * mean + law.slack * reach
-    in_variance = 1e-9 * variance + 1e-26 * mean * mean + law.slack * reach**2 + doubt
+    in_mean = 1e-9 * min(mean, math.sqrt(abs(variance))) + 1e-13 * mean + law.slack * reach
+    in_variance = 1e-9 * abs(variance) + 1e-26 * mean * mean + law.slack * reach**2 + doubt
     for name, found, expected, allowed in (
         ("total mass", total, 1.0, 1e-9 + law.slack),
         ("mean", law.start + centre, mean, in_mean),

@@ -44,7 +44,8 @@ def mixture(distributions: Iterable[Distribution], weights: ArrayLike) -> Distri
         if not isinstance(each, Distribution):
             raise InputError(
                 f"distributions[{i}] must be a Distribution, not {type(each).__name__}. Take "
-                "rr.exact of a portfolio, and rr.discretize of a continuous law of claims."
+                "rr.exact of a portfolio. Mix continuous laws of claims with scipy.stats.Mixture, "
+                "or put them on a lattice with rr.discretize."
             )
     chances = checks.probabilities(weights, "weights")
     if chances.shape != (len(given),) or not given:
