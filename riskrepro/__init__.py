@@ -14,6 +14,7 @@ from riskrepro.methods.compare import compare
 from riskrepro.methods.compound import compound
 from riskrepro.methods.distance import kolmogorov
 from riskrepro.methods.exact import exact
+from riskrepro.methods.largest import largest_claim
 from riskrepro.methods.moments import normal, normal_power, translated_gamma
 from riskrepro.methods.series import de_pril, hipp, kornya
 from riskrepro.model.counts import zero_modified, zero_truncated
@@ -53,6 +54,7 @@ __all__ = [
     "hipp",
     "kolmogorov",
     "kornya",
+    "largest_claim",
     "normal",
     "normal_power",
     "plots",

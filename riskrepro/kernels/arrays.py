@@ -43,4 +43,6 @@ def matmul(a: Floats, b: Floats) -> Floats:
 
 def inner(a: Floats, b: Floats) -> float:
     """The dot product. For long arrays BLAS would wake threads that cost more than the sum."""
+    if a.strides == (0,) and len(a):
+        return float(a[0] * b.sum())
     return float(a @ b if len(a) < 2**13 else np.einsum("i,i->", a, b))

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from riskrepro.kernels import costs
 from riskrepro.kernels.arrays import Floats, Ints
 from riskrepro.kernels.groups import Group
 from riskrepro.kernels.window import Window
@@ -172,23 +173,26 @@ def seconds(groups: Sequence[Group], points: float, depth: float) -> float:
     """Roughly how long `add_groups` takes on a window of `points`, to choose between methods."""
     total = 0.0
     for group in groups:
-        policies, claims = group.count, group.count * group.q
-        if group.shared:
-            policies, claims = (np.add.reduceat(v, group.runs) for v in (policies, claims))
-            total += 4e-7 * len(group)
-        total += 2e-5 * np.count_nonzero(group.count > 1)
+        policies, claims = (
+            group.run_totals if group.shared else (group.count, group.count * group.q)
+        )
+        total += costs.POOLED_ROW * len(group) * group.shared
+        total += costs.PYTHON_STEP * np.count_nonzero(group.count > 1)
         # How many claim numbers matter, and over how many points each one's total spreads.
         rare = depth / np.log(np.e + depth / np.maximum(claims, 1e-100) / 8)
         numbers = np.minimum(policies, np.sqrt(8 * depth * claims) + rare) + 1
         most = np.minimum(policies, claims + numbers)
         spread = np.minimum(np.minimum(most, np.sqrt(depth * most)) * (group.width - 1) + 1, points)
         if group.width > 1:
-            building = 2e-5 * (numbers - 2) + 2e-10 * numbers * spread * (group.width + 10)
-            total += float(np.sum(building + 1e-10 * spread**2 * (claims > depth)))
+            products = numbers * spread * (group.width + 10) + spread**2 / 2 * (claims > depth)
+            total += float(
+                np.sum(costs.PYTHON_STEP * (numbers - 2) + costs.SHORT_PRODUCT * products)
+            )
         shift = group.shift[group.runs] if group.shared else group.shift
         reach = np.minimum(numbers * shift + spread, points)
-        each = np.minimum(numbers * spread * (1e-6 + 5e-10 * points), 7e-11 * reach * points)
+        sparse = numbers * spread * (costs.SPARSE_TERM + costs.SPARSE_PRODUCT * points)
+        each = np.minimum(sparse, costs.DENSE_PRODUCT * reach * points)
         if len(groups) == len(claims) == 1:
             each = each * 0.5
-        total += float(np.sum(each + 1.5e-5 + 2e-9 * points))
+        total += float(np.sum(each + costs.PYTHON_STEP + costs.POINT_COPIED * points))
     return total

@@ -52,7 +52,19 @@ class Group:
     @cached_property
     def runs(self) -> Ints:
         """The first row of each distinct shift."""
-        return run_starts(self.shift)
+        low, high = self.shift[0], self.shift[-1]
+        if 64 * (high - low) >= len(self):
+            return run_starts(self.shift)
+        starts = self.shift.searchsorted(np.arange(low, high + 2))
+        return starts[:-1][starts[:-1] < starts[1:]]
+
+    @cached_property
+    def run_totals(self) -> tuple[Floats, Floats]:
+        """The policies in each run, and their expected claims."""
+        if self.count.strides == (0,):
+            rows = np.diff(self.runs, append=len(self))
+            return self.count[0] * rows, self.count[0] * np.add.reduceat(self.q, self.runs)
+        return np.add.reduceat(self.count, self.runs), self.power_sums(self.q, 1)[0]
 
     @cached_property
     def highest_q(self) -> float:
@@ -95,19 +107,19 @@ class Group:
 
     def power_sums(self, x: Floats, order: int) -> Floats:
         """The sums of count * x^k over each run of equal shifts, a row for each k from 1."""
-        sums = np.zeros((order, len(self.runs)))
+        sums, alike = np.zeros((order, len(self.runs))), self.count.strides == (0,)
         for first in range(0, len(self), BLOCK):
             ratio = x[first : first + BLOCK]
-            low, high = np.searchsorted(self.runs, [first + 1, first + len(ratio)])
+            low, high = self.runs.searchsorted((first + 1, first + len(ratio)))
             starts = np.maximum(self.runs[low - 1 : high] - first, 0)
             part = np.empty((order, len(starts)))
-            power = self.count[first : first + BLOCK] * ratio
+            power = ratio.copy() if alike else self.count[first : first + BLOCK] * ratio
             for k in range(order):
                 if k:
                     power *= ratio
                 np.add.reduceat(power, starts, out=part[k])
             sums[:, low - 1 : high] += part
-        return sums
+        return sums * self.count[0] if alike else sums
 
     @cached_property
     def moments(self) -> tuple[float, float, float]:
@@ -136,9 +148,7 @@ class Group:
             return 0, math.inf
         low = self.count[self.q == 1] * self.shift[self.q == 1] if self.highest_q == 1 else ()
         if self.width == 1:
-            high = inner(
-                np.add.reduceat(self.count, self.runs), self.shift[self.runs].astype(float)
-            )
+            high = inner(self.run_totals[0], self.shift[self.runs].astype(float))
         else:
             high = sum(float((block.count * block.largest).sum()) for block in self.blocks())
         return int(np.sum(low)), int(high)

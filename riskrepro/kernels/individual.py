@@ -9,16 +9,15 @@ from functools import cache, partial
 
 import numpy as np
 
-from riskrepro.kernels import convolution, log_series
+from riskrepro.kernels import convolution, costs, cumulant_series, log_series
 from riskrepro.kernels.arrays import Mask
 from riskrepro.kernels.chernoff import Profile, profile
 from riskrepro.kernels.groups import Group, largest_claim, moments, origin, select, support
 from riskrepro.kernels.product import tilt_portfolio
 from riskrepro.kernels.tilting import sketch
-from riskrepro.kernels.transform import gaps, invert, transform_seconds
-from riskrepro.kernels.window import PATIENCE, Window, cut_depth, negligible, require_room
+from riskrepro.kernels.transform import gaps, invert
+from riskrepro.kernels.window import Window, cut_depth, negligible, require_room
 
-CHEAP = 0.3  # estimated seconds of convolution that a few awkward policies are worth
 _ZERO = Window(0, np.ones(1))
 
 
@@ -35,7 +34,7 @@ def total(groups: Sequence[Group], tail: float) -> tuple[Window, float]:
     (low, high), (claims, mean, _) = support(groups), moments(groups)
     require_room(1, mean * step)
     rows = sum(map(len, groups))
-    if high - low <= 2048 and rows <= 256:
+    if high - low <= costs.SMALL_POINTS and rows <= costs.SMALL_ROWS:
         return convolution.add_groups(_ZERO, groups, 0.0).stretched(step), tail
     depth = cut_depth(tail, largest_claim(groups))
     outline = portfolio_profile(groups, -math.log(tail))
@@ -45,14 +44,14 @@ def total(groups: Sequence[Group], tail: float) -> tuple[Window, float]:
     # Estimating the cost of convolving takes a while itself, if there are very many rows.
     cost = cache(lambda: convolution.seconds(groups, points, depth))
     best: tuple[Window, float] | None = None
-    if rows > 20_000 or cost() > transform_seconds(points, claims):
+    if rows > costs.MANY_ROWS or cost() > costs.transform_seconds(points, claims):
         for window in _attempts(groups, outline, tail, points, cost):
             reached = window.depth(tail)
             if best is None or reached < best[1]:
                 best = window, reached
-            if reached == tail or cost() <= 4 * CHEAP:
+            if reached == tail or cost() <= costs.NO_RETRY:
                 break
-    if best is None or (best[1] > tail and cost() <= PATIENCE):
+    if best is None or (best[1] > tail and cost() <= costs.PATIENCE):
         best = convolution.add_groups(_ZERO, groups, negligible(depth)), tail
     return best[0].stretched(step), best[1]
 
@@ -67,16 +66,20 @@ def _attempts(
         gap = gaps(moments(groups)[0])[attempt > 0]
         tilts = outline.tilts(-math.log(tail), gap)
         light, heavy = _split(bulk, [log_series.converges(g, tilts[-1]) for g in bulk])
-        spare = min(PATIENCE, cost()) / 4 if attempt else CHEAP
-        direct, late = _route(light, heavy, points, spare, depth)
-        bulk, after = light + direct, after + late
+        spare = min(costs.PATIENCE, cost()) / 4 if attempt else costs.AWKWARD
+        small, large = _small(heavy, cumulant_series.needed_radius(bulk, tilts))
+        direct, late = _route(light + small, large, points, spare, depth)
+        bulk, after = light + small + direct, after + late
         if not bulk or (attempt > 1 and not late):
             return
         if late:
             outline = portfolio_profile(bulk, -math.log(tail))
             tilts = outline.tilts(-math.log(tail), gap, cap=tilts[-1])
         series = log_series.exact_series(light, tilts[-1])
-        window = invert(partial(tilt_portfolio, series, direct), outline, tilts, depth)
+        radius = cumulant_series.needed_radius(bulk, tilts)
+        small, direct = _small(small + direct, radius)
+        expansion = cumulant_series.expanded(small, radius) if small else None
+        window = invert(partial(tilt_portfolio, series, expansion, direct), outline, tilts, depth)
         yield convolution.add_groups(window.shifted(origin(bulk)), after, negligible(depth))
 
 
@@ -94,15 +97,21 @@ def _split(groups: Sequence[Group], masks: Sequence[Mask]) -> tuple[list[Group],
     return select(groups, masks), select(groups, [~mask for mask in masks])
 
 
+def _small(groups: list[Group], radius: float) -> tuple[list[Group], list[Group]]:
+    """The rows to sum by their cumulants, if there are enough of them, and the others."""
+    small, large = _split(groups, [cumulant_series.is_small(g, radius) for g in groups])
+    return (small, large) if sum(map(len, small)) >= costs.EXPANDED_ROWS else ([], groups)
+
+
 def _route(
     light: list[Group], heavy: list[Group], points: float, spare: float, depth: float
 ) -> tuple[list[Group], list[Group]]:
     """Which `heavy` rows to multiply into the transform, and which to convolve in afterwards."""
     if not heavy:
         return [], []
-    # With many claims the transform dies out within a few frequencies.
-    frequencies = 60 if moments(light + heavy)[0] >= 100 else points / 2
-    multiplying = 5e-8 * sum(map(len, heavy)) * frequencies
+    smooth = moments(light + heavy)[0] >= costs.SMOOTH_CLAIMS
+    frequencies = costs.SMOOTH_FREQUENCIES if smooth else points / 2
+    multiplying = costs.ROW_AT_FREQUENCY * sum(map(len, heavy)) * frequencies
     if convolution.seconds(heavy, points, depth) <= max(spare, multiplying):
         return [], heavy
     # A claim that dwarfs the spread of all smaller ones gives the tilted laws several humps.

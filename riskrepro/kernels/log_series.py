@@ -206,4 +206,6 @@ def _order(odds: float, claims: float) -> int:
     """Terms after which less than 1e-15 is left, given the largest odds and their sum."""
     if claims * odds <= 1e-16:
         return 1
-    return max(1, math.ceil(math.log(4e-15 / claims) / math.log(odds)))
+    rough = math.log(4e-15 / claims) / math.log(odds)
+    # The first term that is left out is divided by its number.
+    return max(1, math.ceil(rough + math.log(max(rough, 1)) / math.log(odds)))

@@ -1,4 +1,4 @@
-"""The transform of a tilted portfolio: a series for most policies, a product over the others."""
+"""The transform of a tilted portfolio: series for most policies, a product over the others."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from riskrepro.kernels import fourier
 from riskrepro.kernels.arrays import ROUNDOFF, Complexes, Floats, Ints, matmul, run_starts
+from riskrepro.kernels.cumulant_series import Expansion
 from riskrepro.kernels.groups import Group
 from riskrepro.kernels.log_series import Series
 from riskrepro.kernels.tilting import log_mixture, tilt_shapes
@@ -27,9 +28,14 @@ class _Rows:
     centre: Ints
 
 
-def tilt_portfolio(series: Series, direct: Sequence[Group], theta: float) -> Tilted:
+def tilt_portfolio(
+    series: Series, small: Expansion | None, direct: Sequence[Group], theta: float
+) -> Tilted:
     """The tilted law of the total less its origin."""
     value, value_error, coefficients = series.tilt(theta)
+    if small:
+        more, error = small.value(theta)
+        value, value_error = value + more, value_error + error
     for group in direct:
         terms = _tilt_rows(group, theta)[0]
         value += float(terms.sum())
@@ -37,11 +43,17 @@ def tilt_portfolio(series: Series, direct: Sequence[Group], theta: float) -> Til
 
     def spectrum(n: int) -> Spectrum:
         tilted = [_tilt_rows(group, theta)[1] for group in direct]
+        bounded = tilted + [_damped(group, theta) for group in (small.groups if small else ())]
         folded = fourier.fold(coefficients, n)
         rough = fourier.rough_excess(folded, n)
-        ceiling = rough.real + _ceiling(tilted, n) if direct else rough.real
+        ceiling = rough.real + _ceiling(bounded, n) if bounded else rough.real
         k = np.flatnonzero(ceiling > NEGLIGIBLE)
         logarithm, error = fourier.refined(folded, k, n, rough[k], ceiling[k])
+        if small and small.reaches(theta, 2 * math.pi / n * k[-1]):
+            more, more_error = small.log_transform(theta, 2 * math.pi / n * k)
+            logarithm, error = logarithm + more, error + more_error
+        elif small:
+            tilted += [_tilt_rows(group, theta)[1] for group in small.groups]
         result = Spectrum(k, np.exp(logarithm), (error + 1e-15) * np.exp(logarithm.real))
         for rows in tilted:
             result = _multiply(result, rows, n)
@@ -57,6 +69,12 @@ def _tilt_rows(group: Group, theta: float) -> tuple[Floats, _Rows]:
         group.q, -theta * centre.astype(float), theta * (group.shift - centre) + log_shape
     )
     return group.count * value, _Rows(Group(q, group.count, group.shift, shapes), p, centre)
+
+
+def _damped(group: Group, theta: float) -> _Rows:
+    """Untilted rows that `_ceiling` can take for the tilted ones, since their p q is no larger."""
+    least = np.exp(-abs(theta) * (group.shift + 2.0 * (group.width - 1)))
+    return _Rows(group, (1 - group.q) * least, group.centre)
 
 
 def _ceiling(tilted: Sequence[_Rows], n: int) -> Floats:

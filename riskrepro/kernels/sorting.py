@@ -8,37 +8,43 @@ import numpy as np
 
 from riskrepro.kernels.arrays import BLOCK, Floats, Ints
 
+_RUN = 256  # rows of one key in a block, on average, that are worth a copy of their own
+
 
 def sort_by(keys: Ints, columns: Sequence[Floats]) -> tuple[Ints, list[Floats]]:
     """`keys`, none negative, in ascending order, and each of `columns` in the same order.
 
     A column that is one number broadcast stays so.
     """
+    if not (keys[1:] < keys[:-1]).any():
+        return keys.astype(np.int64, copy=False), list(columns)
     spelled_out = [column for column in columns if column.strides != (0,)]
-    short = keys.itemsize <= 2
-    if short and len(keys) > 8 * BLOCK:
-        keys, moved = _by_counting(keys, spelled_out)
+    kinds = int(keys.max()) + 1
+    if keys.itemsize <= 2 and len(keys) > _RUN * kinds:
+        keys, moved = _by_counting(keys, kinds, spelled_out)
     else:
         # NumPy's stable sort takes short integers by radix, several times faster.
-        order = np.argsort(keys, kind="stable" if short else None)
+        order = np.argsort(keys, kind="stable" if keys.itemsize <= 2 else None)
         keys = keys.take(order).astype(np.int64, copy=False)
         moved = [column.take(order) for column in spelled_out]
     return keys, [column if column.strides == (0,) else moved.pop(0) for column in columns]
 
 
-def _by_counting(keys: Ints, columns: Sequence[Floats]) -> tuple[Ints, list[Floats]]:
+def _by_counting(keys: Ints, kinds: int, columns: Sequence[Floats]) -> tuple[Ints, list[Floats]]:
     """Each block is sorted within the cache, and its runs are copied to their final places."""
-    kinds = int(keys.max()) + 1
-    size = max(BLOCK, 8 * kinds)
-    blocks = [slice(first, first + size) for first in range(0, len(keys), size)]
-    runs = np.array([np.bincount(keys[block], minlength=kinds) for block in blocks])
-    # Where each block's run of each key ends in the result, less where it ends in the block.
-    moves = runs.T.cumsum().reshape(kinds, -1).T - runs.cumsum(axis=1)
-    places, results = np.arange(size), [np.empty(len(keys)) for _ in columns]
-    for block, lengths, move in zip(blocks, runs, moves, strict=True):
-        order = np.argsort(keys[block], kind="stable")
-        target = np.repeat(move, lengths)
-        target += places[: len(target)]
-        for column, result in zip(columns, results, strict=True):
-            result[target] = column[block].take(order)
-    return np.repeat(np.arange(kinds, dtype=np.int64), runs.sum(axis=0)), results
+    size, values = max(BLOCK, _RUN * kinds), np.arange(kinds, dtype=keys.dtype)
+    pieces: list[list[list[Floats]]] = [[] for _ in columns]
+    lengths = np.zeros(kinds, dtype=np.int64)
+    for first in range(0, len(keys), size):
+        block = keys[first : first + size]
+        order = block.argsort(kind="stable")
+        ends = block.searchsorted(values, "right", order)
+        lengths += ends
+        runs = list(map(slice, [0, *ends.tolist()], ends.tolist()))
+        for column, blocks in zip(columns, pieces, strict=True):
+            ordered = column[first : first + size].take(order, mode="clip")
+            blocks.append([ordered[run] for run in runs])
+    return np.repeat(np.arange(kinds, dtype=np.int64), np.diff(lengths, prepend=0)), [
+        np.concatenate([run for runs in zip(*blocks, strict=True) for run in runs])
+        for blocks in pieces
+    ]

@@ -150,11 +150,14 @@ def _odds_class(q: Floats) -> Ints:
 
 
 def _pool(group: Group, starts: Ints) -> Group:
-    expected = group.count * group.q
-    count, claims = np.add.reduceat(group.count, starts), np.add.reduceat(expected, starts)
+    if starts is group.runs:
+        count, claims = group.run_totals
+    else:
+        count, claims = (np.add.reduceat(v, starts) for v in (group.count, group.count * group.q))
     shapes = group.shapes
     if not group.shared:
-        share = np.clip(np.add.reduceat(expected * shapes[:, 1], starts) / claims, 0, 1)
+        higher = np.add.reduceat(group.count * group.q * shapes[:, 1], starts)
+        share = np.clip(higher / claims, 0, 1)
         shapes = np.stack([1 - share, share], axis=1)
     # Round-off must not carry a mean across a half, where the centre changes.
     high = group.q[starts] > 0.5

@@ -13,14 +13,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskrepro.kernels import fourier
+from riskrepro.kernels import costs, fourier
 from riskrepro.kernels.arrays import ROUNDOFF, Complexes, Floats, Ints, inner
 from riskrepro.kernels.chernoff import Profile
+from riskrepro.kernels.costs import transform_seconds as transform_seconds
 from riskrepro.kernels.window import MAX_POINTS, Window, require_room
 
 NEGLIGIBLE = -46.0  # ln of the size below which a frequency is left out
-# Windows whose tilts are worth two threads, and small enough to hold two transforms at once.
-_THREADED = range(2**18, 2**24)
 
 
 @dataclass(frozen=True)
@@ -51,12 +50,7 @@ def gaps(claims: float) -> tuple[float, float]:
 
     There is the most to spare with enough claims for a smooth law, and too few for much round-off.
     """
-    return 5.0 if 50 < claims < 1e7 else 3.0, 0.75
-
-
-def transform_seconds(points: float, claims: float) -> float:
-    """Roughly how long `invert` takes. With few claims no frequency is negligible."""
-    return 0.005 + points * (2e-7 if claims > 50 else 1.5e-6)
+    return 8.5 if 200 < claims < 1e5 else 5.0 if 50 < claims < 1e7 else 3.0, 0.75
 
 
 def invert(
@@ -85,14 +79,20 @@ def invert(
         part = fourier.inverse(spectrum.k, spectrum.values, n, x, size)
         most, typical = spectrum.noise(n)
         relative = law.value_error + 2 * ROUNDOFF * abs(theta) * max(abs(x), abs(x + size))
-        real = part > most + math.exp(-wrap)
-        undo = np.exp(np.minimum((law.value - theta * x) - theta * np.arange(size), 300.0))
-        error = np.abs(part) * np.where(real, relative, 1.0) + typical
-        np.multiply(error, undo, out=errors[first:end])
-        np.multiply(np.where(real, part, 0.0), undo, out=masses[first:end])
+        undo = np.arange(size, dtype=float)
+        undo *= -theta
+        undo += law.value - theta * x
+        np.exp(np.minimum(undo, 300.0, out=undo), out=undo)
+        noise = part <= most + math.exp(-wrap)
+        error = np.multiply(part, relative, out=errors[first:end])
+        np.abs(part, out=error, where=noise)
+        error += typical
+        error *= undo
+        np.copyto(part, 0.0, where=noise)
+        np.multiply(part, undo, out=masses[first:end])
 
     stretches = [s for s in zip(views, [0, *edges], [*edges, points], strict=True) if s[1] < s[2]]
-    if points in _THREADED and (os.cpu_count() or 1) > 1:
+    if points in costs.THREADED_POINTS and (os.cpu_count() or 1) > 1:
         from concurrent.futures import ThreadPoolExecutor
 
         with ThreadPoolExecutor(2) as pool:

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskrepro.kernels.arrays import Floats, sum_from_right
+from riskrepro.kernels.costs import PATIENCE as PATIENCE
 
 MAX_POINTS = 2**26
 SMALLEST = 1e-290  # a mass at the end of a law below this is too near underflow to be tilted
 # Half of the promised 1e-9, so that the sum of two results keeps the promise too.
 TOLERANCE = 5e-10
-# The most estimated seconds spent on positive terms when nothing else keeps the promise.
-PATIENCE = 120.0
+_STRIDE = 32  # points that a first look at the errors takes as one
 
 
 class TooManyPointsError(Exception):
@@ -91,7 +91,7 @@ class Window:
 
     def depth(self, tail: float) -> float:
         """The smallest tail probability, from `tail` up, at which the accuracy promise holds."""
-        if self.errors is None:
+        if self.errors is None or _plainly_holds(self.masses, self.errors, tail):
             return tail
         beyond, beyond_error = sum_from_right(self.masses), sum_from_right(self.errors)
         below = np.cumsum(self.masses)
@@ -111,3 +111,21 @@ class Window:
         if worst < tail and lost < tail:
             return tail
         return min(1.0, 10.0 ** math.ceil(math.log10(max(worst, lost) * 1.01)))
+
+
+def _plainly_holds(masses: Floats, errors: Floats, tail: float) -> bool:
+    """A quick test that suffices: each stride's errors are held against the masses beyond it."""
+    if len(masses) < 64 * _STRIDE or masses.min() < 0:
+        return False
+    starts = np.arange(0, len(masses), _STRIDE)
+    both = np.stack([np.add.reduceat(values, starts) for values in (masses, errors)])
+    left, right = both.cumsum(axis=1), both[:, ::-1].cumsum(axis=1)
+    for (within, _), (value, error), lag in (
+        (left, left, 1),
+        (right, right, 1),
+        (right, right.cumsum(axis=1), 2),
+    ):
+        first = int(within.searchsorted(tail))
+        if first < lag or not (error[first:] <= TOLERANCE * value[first - lag : -lag]).all():
+            return False
+    return True
