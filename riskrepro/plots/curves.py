@@ -24,7 +24,31 @@ _STRETCHES = 2000
 
 
 def mass(S: Distribution, ax: Axes | None = None, label: str | None = None) -> Axes:
-    """The probability of each total, over the range in which it can be seen."""
+    """The probability of each total, over the range in which it can be seen.
+
+    A continuous total is drawn as its density, with a labelled stem at each atom.
+
+    Parameters
+    ----------
+    S : Distribution
+        Or the result of `compound` for a continuous law.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on new axes.
+    label : str, optional
+        The curve's name in a legend.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import riskrepro as rr
+    >>> from matplotlib.figure import Figure
+    >>> book = rr.Portfolio(0.01, [1000, 5000], count=[900, 100])
+    >>> mass(rr.exact(book), Figure().subplots()).get_ylabel()
+    'Probability'
+    """
     ax, colour = _axes(S, ax, "Probability")
     size = np.abs(S.masses)
     share = np.cumsum(size) / size.sum()
@@ -39,7 +63,32 @@ def mass(S: Distribution, ax: Axes | None = None, label: str | None = None) -> A
 
 
 def tail(S: Distribution, ax: Axes | None = None, label: str | None = None) -> Axes:
-    """P(S > x) on a logarithmic scale, as far down as the distribution holds."""
+    """P(S > x) on a logarithmic scale, as far down as the distribution holds.
+
+    A continuous total that spans many orders of magnitude gets a logarithmic x axis too.
+
+    Parameters
+    ----------
+    S : Distribution
+        Or the result of `compound` for a continuous law.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on new axes.
+    label : str, optional
+        The curve's name in a legend.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import riskrepro as rr
+    >>> from matplotlib.figure import Figure
+    >>> book = rr.Portfolio(0.01, [1000, 5000], count=[900, 100])
+    >>> ax = tail(rr.exact(book), Figure().subplots(), "exact")
+    >>> len(tail(rr.collective(book), ax, "compound Poisson").lines)
+    2
+    """
     ax, colour = _axes(S, ax, "Probability of exceeding")
     x = S.points
     y = S.sf(x)
@@ -52,7 +101,30 @@ def tail(S: Distribution, ax: Axes | None = None, label: str | None = None) -> A
 
 
 def errors(exact: Distribution, approximations: Mapping[str, Any], ax: Axes | None = None) -> Axes:
-    """Each approximation's distribution function less the exact one, under its label."""
+    """Each approximation's distribution function less the exact one.
+
+    Parameters
+    ----------
+    exact : Distribution
+        Or the result of `compound` for a continuous law.
+    approximations : mapping
+        From a label to anything with a vectorised `cdf`, a SciPy law included.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on new axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import riskrepro as rr
+    >>> from matplotlib.figure import Figure
+    >>> book = rr.Portfolio(0.01, [1000, 5000], count=[900, 100])
+    >>> ax = errors(rr.exact(book), {"normal": rr.normal(book)}, Figure().subplots())
+    >>> ax.get_legend().get_texts()[0].get_text()
+    'normal'
+    """
     if not isinstance(approximations, Mapping):
         raise InputError('Give the approximations by label, as in {"Poisson": collective(book)}.')
     ax, _ = _axes(exact, ax, "Approximate less exact P(S ≤ x)")
