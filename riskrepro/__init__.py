@@ -19,6 +19,7 @@ from riskrepro.methods.moments import normal, normal_power, translated_gamma
 from riskrepro.methods.series import de_pril, hipp, kornya
 from riskrepro.model.counts import zero_modified, zero_truncated
 from riskrepro.model.distribution import Distribution
+from riskrepro.model.mixture import mixture
 from riskrepro.model.portfolio import Portfolio
 from riskrepro.model.severity import discretize
 
@@ -55,6 +56,7 @@ __all__ = [
     "kolmogorov",
     "kornya",
     "largest_claim",
+    "mixture",
     "normal",
     "normal_power",
     "plots",

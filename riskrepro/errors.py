@@ -10,4 +10,4 @@ class AccuracyWarning(UserWarning):
 
 
 class RoundingWarning(UserWarning):
-    """Amounts were moved onto a lattice that riskrepro chose; pass `unit` to choose it yourself."""
+    """Amounts or totals were moved onto a lattice that riskrepro chose."""

@@ -301,7 +301,12 @@ class Portfolio:
         return np.concatenate(tops)
 
     def cover(
-        self, deductible: float = 0, limit: float | None = None, share: float = 1
+        self,
+        deductible: float = 0,
+        limit: float | None = None,
+        share: float = 1,
+        *,
+        franchise: bool = False,
     ) -> Portfolio:
         """The same policies, paying `share * min(max(claim - deductible, 0), limit)` a claim.
 
@@ -313,6 +318,8 @@ class Portfolio:
             The most that is paid of a claim, before the share. Alone, it is a retention per life.
         share : float
             From 0 to 1.
+        franchise : bool
+            If true, a claim above the deductible is paid from the ground up.
 
         Returns
         -------
@@ -323,11 +330,10 @@ class Portfolio:
         >>> Portfolio(0.5, [1000, 9000]).cover(500, limit=5000).mean()
         2750.0
         """
-        cover = Cover.checked(deductible, limit, share)
+        cover = Cover.checked(deductible, limit, share, franchise=franchise)
         parts = [replace(part, values=cover.pays(part.values)) for part in self._parts]
         if self._given:
-            unit = float(f"{self._given * (cover.share or 1):.15g}")
-            book = self._of(parts, unit)
+            book = self._of(parts, lattice.times(self._given, cover.share or 1))
             if self.rounded or not book.rounded:
                 return book
         return self._of(parts, None)
