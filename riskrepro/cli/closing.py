@@ -14,7 +14,7 @@ from riskrepro.cli.terminal import say, visible
 if TYPE_CHECKING:
     from rich.table import Table
 
-    from riskrepro.harness.runs.batch import Result
+    from riskrepro.harness.runs.results import Result
 
 _MOST_LISTED = 40
 _NARROWEST_LABEL = 8
@@ -28,6 +28,9 @@ def conclude(
     written: Sequence[Path],
 ) -> None:
     """Write the report, print the counts and the failures, and set the exit status."""
+    from riskrepro.harness.pages import tallies
+    from riskrepro.harness.runs.folders import describe
+
     kept = [path for result in results for path in result.kept]
     faults = [
         f"{result.name} failed: {result.error}" + _see(result)
@@ -37,12 +40,22 @@ def conclude(
     try:
         kept += write_report()
     except OSError as error:
-        faults.append(f"{written[0]} could not be written: {error.strerror or error}")
+        faults.append(
+            f"The report could not be written: {describe(error)}. The runs are kept: --resume "
+            "spares them."
+        )
         written = []
     _print_tables(results, heading)
+    if sentence := tallies.explained(results):
+        say(sentence)
+    for result in results:
+        for note in result.record.get("notes", []):
+            say(f"{result.name}: {note}", err=True)
+    for warning in tallies.warnings(results):
+        say(f"Warning: {warning}", err=True)
     for folder in dict.fromkeys(path.parent for path in kept):
         names = ", ".join(path.name for path in kept if path.parent == folder)
-        say(f"Files in the way, edited or not written by riskrepro, are now in {folder}: {names}")
+        say(f"Files in the way, edited or from elsewhere, are now in {folder}: {names}")
     for path in written:
         say(f"Wrote {path}")
     for fault in faults:
@@ -52,6 +65,8 @@ def conclude(
 
 
 def _see(result: Result) -> str:
+    if result.record["error"]["kind"] == "output" and result.folder:
+        return f"\n  This run's files are in {result.folder}"
     return f"\n  See {result.page}" if result.page else ""
 
 

@@ -14,7 +14,7 @@ from riskrepro.errors import InputError
 
 if TYPE_CHECKING:
     from riskrepro.harness.parameters.plan import Run
-    from riskrepro.harness.runs.batch import Result
+    from riskrepro.harness.runs.results import Result
 
 Jobs = Annotated[
     int | None,
@@ -29,7 +29,8 @@ Timeout = Annotated[
 Resume = Annotated[
     bool,
     typer.Option(
-        "--resume", help="Skip runs whose notebook, parameters, input files and code are unchanged."
+        "--resume",
+        help="Skip runs whose notebook, parameters, code and input files are unchanged.",
     ),
 ]
 Scheduler = Annotated[

@@ -10,15 +10,22 @@ import typer
 from riskrepro.cli.closing import conclude
 from riskrepro.cli.launch import Jobs, Resume, Scheduler, Timeout, carry_out
 from riskrepro.cli.terminal import examples
-from riskrepro.harness.shipped import PAPERS
+from riskrepro.harness.shipped import papers
 
-EXAMPLES = examples("riskrepro reproduce", "riskrepro reproduce sundt kornya --out report")
+EXAMPLES = examples(
+    "riskrepro reproduce",
+    "riskrepro reproduce sundt kornya --out report",
+    "riskrepro reproduce mine/mine.ipynb",
+)
 
 
 def reproduce(
     notebooks: Annotated[
         list[str] | None,
-        typer.Argument(metavar="NOTEBOOK", help=f"Any of {', '.join(PAPERS)}. Default: all."),
+        typer.Argument(
+            metavar="NOTEBOOK",
+            help=f"Your own, by its path, or any of {', '.join(papers())}. Default: all of ours.",
+        ),
     ] = None,
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="The folder for the results and the report.")
@@ -28,9 +35,13 @@ def reproduce(
     resume: Resume = False,
     scheduler: Scheduler = None,
 ) -> None:
-    """Recompute every number that the papers print, and compare."""
+    """Recompute every number that a paper prints, and compare."""
     from riskrepro.harness.pages import index
     from riskrepro.harness.parameters import plan
+    from riskrepro.harness.runs.ownership import locked
 
-    results = carry_out(plan.papers(notebooks or []), out, jobs, timeout, resume, scheduler)
-    conclude(results, "paper", lambda: index.write_papers(out, results), [out / index.INDEX])
+    runs = plan.papers(notebooks or [])
+    with locked(out):
+        index.refuse_anothers(out, runs)
+        results = carry_out(runs, out, jobs, timeout, resume, scheduler)
+        conclude(results, "paper", lambda: index.write_papers(out, results), [out / index.INDEX])

@@ -68,16 +68,18 @@ def run(
     from riskrepro.harness.pages import index
     from riskrepro.harness.parameters import plan
     from riskrepro.harness.parameters.notebook import find
+    from riskrepro.harness.runs.ownership import locked
 
     found = find(notebook)
     runs = plan.batch(
         found, files or [], _pairs(settings, "-p NAME VALUE"), _pairs(sweeps, "--sweep NAME=V1,V2")
     )
     folder = out or Path("outputs", "runs", found.name)
-    index.refuse_reproduction(folder)
-    results = carry_out(runs, folder, jobs, timeout, resume, scheduler)
     written = [folder / index.INDEX, *([folder / index.SWEEP] if sweeps else [])]
-    conclude(results, "run", lambda: index.write_batch(folder, runs, results), written)
+    with locked(folder):
+        index.refuse_anothers(folder, runs)
+        results = carry_out(runs, folder, jobs, timeout, resume, scheduler)
+        conclude(results, "run", lambda: index.write_batch(folder, runs, results), written)
 
 
 def _pairs(options: list[str] | None, form: str) -> list[tuple[str, str]]:

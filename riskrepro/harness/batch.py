@@ -1,5 +1,5 @@
 """Moved to `harness.runs`."""
 
-from riskrepro.harness.runs.batch import latest, run_one
+from riskrepro.harness.runs.batch import run_one
 
-__all__ = ["latest", "run_one"]
+__all__ = ["run_one"]

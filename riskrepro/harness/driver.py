@@ -17,6 +17,7 @@ from typing import Any
 import psutil
 
 from riskrepro.harness.pages import page
+from riskrepro.harness.parameters.literals import as_source, plain
 from riskrepro.harness.runs import manifest
 from riskrepro.harness.runs.execute import Job, kill
 
@@ -31,6 +32,7 @@ class _EarlyExit(Exception):
 class _Progress:
     """What papermill has done so far. It returns nothing when it raises."""
 
+    notebook: Any = None
     cells: list[Any] = field(default_factory=list)
     current: int | None = None
     deadline: float = float("inf")
@@ -46,6 +48,7 @@ def main(scratch: Path, parent: int) -> None:
     import nbformat
 
     notebook = nbformat.reads(job.source, as_version=4)
+    notebook.metadata.pop("widgets", None)  # The state of an earlier run.
     original = [_is_injected(cell) for cell in notebook.cells]
     error = None
     try:
@@ -60,18 +63,16 @@ def main(scratch: Path, parent: int) -> None:
     finally:
         progress.deadline = float("inf")
         kill(psutil.Process().children(recursive=True))
-    if progress.cells:
+    if progress.notebook:
         notebook.update(cells=progress.cells, nbformat_minor=nbformat.v4.nbformat_minor)
+        if "widgets" in progress.notebook.metadata:
+            notebook.metadata.widgets = progress.notebook.metadata.widgets
     text = nbformat.writes(notebook) + "\n"
+    (scratch / "executed.ipynb").write_bytes(text.encode(errors="replace"))
     if job.as_written:
         notebook.cells = [cell for cell in notebook.cells if not _is_injected(cell)]
     html = page.render(notebook, job.about, error, job.home)
-    for suffix, content in (("ipynb", text), ("html", html)):
-        path = scratch / "out" / f"{job.name}.{suffix}"
-        if path.exists():
-            error = manifest.failure("output", f"it wrote {path.name}, a name that riskrepro needs")
-        else:
-            path.write_bytes(content.encode(errors="replace"))
+    (scratch / "executed.html").write_bytes(html.encode(errors="replace"))
     (scratch / "error").write_text(json.dumps(error), "ascii")
 
 
@@ -82,9 +83,11 @@ def _execute(notebook: Any, job: Job, scratch: Path, progress: _Progress) -> Non
     from papermill.translators import PythonTranslator, papermill_translators
 
     class Literals(PythonTranslator):  # type: ignore[misc]
-        """papermill's own would turn tuples, and the numbers that key a mapping, into text."""
+        """papermill's own would turn paths, tuples and the keys of a mapping into text."""
 
-        translate = staticmethod(repr)
+        @classmethod
+        def assign(cls, name: str, translated: str) -> str:
+            return f"{name} = {as_source(job.parameters[name])}"
 
     class ThisInterpreter(AsyncKernelManager):
         """With no folder of kernels to search, `python3` can only be the running interpreter."""
@@ -99,7 +102,7 @@ def _execute(notebook: Any, job: Job, scratch: Path, progress: _Progress) -> Non
             )
 
     def started(notebook: Any) -> None:
-        progress.cells = list(notebook.cells)
+        progress.notebook, progress.cells = notebook, list(notebook.cells)
         progress.deadline = time.monotonic() + job.timeout
 
     def entered(cell: Any, cell_index: int) -> None:
@@ -117,7 +120,7 @@ def _execute(notebook: Any, job: Job, scratch: Path, progress: _Progress) -> Non
         papermill.execute_notebook(
             notebook,
             None,
-            dict(job.parameters),
+            plain(dict(job.parameters)),  # It records them as JSON.
             kernel_name="python3",
             language="python",
             cwd=home,

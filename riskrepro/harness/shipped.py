@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from pathlib import Path
 
-PAPERS = ("kuon", "sundt", "kornya", "sundt_dhaene")
 PACKAGE = Path(__file__).resolve().parents[1]
 
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+import shutil
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
 from riskrepro.errors import InputError
 from riskrepro.harness import hashing, shipped
+from riskrepro.harness.runs.folders import new_stage
 
 
 def furnish(folder: Path) -> tuple[list[Path], list[Path]]:
@@ -29,9 +31,12 @@ def create(target: Path, data: bytes) -> None:
     """Write a new file whole: half of one would pass for an edited one ever after."""
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".partial-", dir=target.parent) as stage:
-            Path(stage, target.name).write_bytes(data)
-            Path(stage, target.name).rename(target)
+        stage = new_stage(target.parent)
+        try:
+            (stage / target.name).write_bytes(data)
+            (stage / target.name).rename(target)
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
     except OSError as error:
         raise InputError(f"{target} cannot be written: {error.strerror}.") from None
 

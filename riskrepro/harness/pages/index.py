@@ -11,8 +11,8 @@ from riskrepro.errors import InputError
 from riskrepro.harness import shipped
 from riskrepro.harness.pages import markup, section, tallies
 from riskrepro.harness.parameters.plan import Run
-from riskrepro.harness.runs import batch, folders
-from riskrepro.harness.runs.batch import Result
+from riskrepro.harness.runs import folders, ownership
+from riskrepro.harness.runs.results import Result, latest
 
 INDEX = "index.html"
 SWEEP = "sweep.csv"
@@ -22,20 +22,27 @@ _PAGE_WIDTH = 96
 _PACKAGES = ("riskrepro", "numpy", "scipy", "pandas", "matplotlib", "papermill", "ipykernel")
 
 
-def refuse_reproduction(out: Path) -> None:
-    """A batch must not take the place of the papers' report."""
-    if (folders.read_ledger(out / LEDGER) or {}).get("command") == "reproduce":
-        raise InputError(f"{out} holds the papers' report. Choose another folder with --out.")
+def refuse_anothers(out: Path, runs: Sequence[Run]) -> None:
+    """One folder holds the report on papers, or that on the runs of one notebook."""
+    ledger = folders.read_ledger(out / LEDGER) or {}
+    if ledger.get("command") == ("run" if runs[0].paper else "reproduce"):
+        held = "the report of `riskrepro run`" if runs[0].paper else "the papers' report"
+        raise InputError(f"{out} holds {held}. Choose another folder with --out.")
+    ownership.refuse_another_notebooks(out, ledger, runs[0])
 
 
 def write_papers(out: Path, results: Sequence[Result]) -> list[Path]:
     """Report on the papers just run, and on those whose earlier results are still in `out`."""
     fresh = {result.name: result for result in results}
-    found = {name: fresh.get(name) or batch.latest(out / name) for name in shipped.PAPERS}
+    earlier = (folders.read_ledger(out / LEDGER) or {}).get("papers", [])
+    names = dict.fromkeys([*shipped.papers(), *earlier, *fresh])
+    found = {name: fresh.get(name) or latest(out / name) for name in names}
     shown = [result for result in found.values() if result]
-    absent = [name for name, result in found.items() if result is None]
+    absent = [name for name in shipped.papers() if not found[name]]
+    absent = absent if any(map(section.is_ours, shown)) else []
     index = _index(out, shown, papers=True, absent=absent, varied=[{}] * len(shown))
-    return folders.publish(out, {INDEX: index}, LEDGER, {"command": "reproduce"}, prune=False)
+    record = {"command": "reproduce", "papers": [result.name for result in shown]}
+    return folders.publish(out, {INDEX: index}, LEDGER, record, prune=False)
 
 
 def write_batch(out: Path, runs: Sequence[Run], results: Sequence[Result]) -> list[Path]:
@@ -43,7 +50,12 @@ def write_batch(out: Path, runs: Sequence[Run], results: Sequence[Result]) -> li
     files = {INDEX: _index(out, results, papers=False, varied=varied)}
     if runs[0].swept:
         files[SWEEP] = tallies.sweep(runs, results)
-    return folders.publish(out, files, LEDGER, {"command": "run"}, prune=False)
+    record = {
+        "command": "run",
+        "notebook": {"name": runs[0].notebook.name},
+        "origin": {"notebook": ownership.origin(runs[0], out)["notebook"]},
+    }
+    return folders.publish(out, files, LEDGER, record, prune=False)
 
 
 def _index(
@@ -79,6 +91,8 @@ def _index(
         numbers=sum((Counter(r.record["counts"]["comparison"]) for r in results), Counter()),
         verdicts=Counter(result.record["verdict"] for result in results),
         absent=absent,
+        explained=tallies.explained(results),
+        warnings=[] if papers else tallies.warnings(results),
         headlines=[] if papers else tallies.headlines(results, _PAGE_WIDTH),
         environments=environments,
     )

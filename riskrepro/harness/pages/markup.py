@@ -1,28 +1,30 @@
-"""Markdown, formulas and code as HTML that needs no script, font or network."""
+"""Markdown and code as HTML that needs no script, font or network."""
 
 from __future__ import annotations
 
 import base64
+import contextlib
 import functools
 import html
 import mimetypes
 import re
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote, unquote
 
 import jinja2
 import mistune
 
 from riskrepro.harness import notation
+from riskrepro.harness.pages.formulas import FORMULA, Formulas
 
-_FORMULA_SIZE = 16
-_DISPLAYED = r"\$\$(?P<displayed>[\s\S]+?)\$\$"
-_ENVIRONMENT = r"\\begin\{(?P<environment>[a-z]+\*?)\}[\s\S]+?\\end\{(?P=environment)\}"
-# Pandoc's rule, by which "from $5 to $10" is no formula.
-_INLINE = r"\$(?![\s$])(?P<inline>(?:[^$\\\n]|\\.|\n(?!\n))+?)(?<!\s)\$(?!\d)"
-_CODE = r"(?P<ticks>`+)[\s\S]*?(?P=ticks)|\\\$"
-_FORMULAS = re.compile(f"(?P<code>{_CODE})|{_DISPLAYED}|{_ENVIRONMENT}|{_INLINE}")
+_PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
+_IMAGE = re.compile(r"""(?i)<img\b(?:[^>"']|"[^"]*"|'[^']*')*>""")
+_ATTRIBUTE = re.compile(r"""([\w-]+)\s*=\s*("[^"]*"|'[^']*'|[^\s>]+)""")
+_HEADING = re.compile(r"(?s)<h([1-6])>(.*?)</h\1>")
+_PLACE = re.compile(r"\ue000(\d+)\ue001")
 
 
 @functools.cache
@@ -45,73 +47,87 @@ def data_address(data: bytes, name: str) -> str:
     return f"data:{kind};base64,{base64.b64encode(data).decode()}"
 
 
-def markdown(text: str, picture: Callable[[str], str | None] = lambda address: None) -> str:
-    """`picture` gives an image's embedded address; an image that has none becomes a link."""
-    formulas = []
+class Document:
+    """Turns the Markdown of one notebook into HTML, cell by cell.
 
-    def set_aside(match: re.Match[str]) -> str:
-        # Markdown would take a formula's `_`, `*`, `|` and `\\` for its own.
-        if match["code"]:
-            return match[0]
-        tex = match["inline"] or match["displayed"] or match[0]
-        formulas.append(_formula(tex, inline=True) if match["inline"] else _displayed(tex.strip()))
-        return f"\ue000{len(formulas) - 1}\ue001"
+    `texts` are all its cells, for a formula may cite a later one. `home` is where its pictures
+    are. A document to be quoted in another has its headings `demote`d, and no anchors.
+    """
 
-    class Renderer(mistune.HTMLRenderer):
-        def image(self, text: str, url: str, title: str | None = None) -> str:
-            if address := url if url.startswith("data:image/") else picture(url):
-                alt = html.escape(html.unescape(re.sub("<[^>]*>|\ue000\\d+\ue001", "", text)))
-                return f'<img src="{html.escape(address)}" alt="{alt}">'
-            return self.link(text or html.escape(url), url, title)
+    def __init__(self, texts: Iterable[str], home: str | None = None, demote: int = 0) -> None:
+        self._formulas = Formulas(texts)
+        self._home, self._demote = home, demote
+        self._anchors: Counter[str] = Counter()
 
-    convert = mistune.create_markdown(
-        renderer=Renderer(escape=False), plugins=["table", "strikethrough", "url"]
-    )
-    body = str(convert(_FORMULAS.sub(set_aside, re.sub("[\ue000\ue001]", "", text))))
-    # A browser would break the line between a formula and the punctuation around it.
-    body = re.sub(
-        r"(\(?)\ue000(\d+)\ue001([,.:;?!)]*)",
-        lambda match: f'<span class="whole">{match[1]}{formulas[int(match[2])]}{match[3]}</span>',
-        body,
-    )
-    return body.replace("<table>", '<div class="wide"><table>').replace(
-        "</table>", "</table></div>"
-    )
+    def markdown(self, text: str, attachments: Mapping[str, Any] | None = None) -> str:
+        formulas: list[re.Match[str]] = []
 
+        def set_aside(match: re.Match[str]) -> str:
+            # Markdown would take a formula's `_`, `*`, `|` and `\\` for its own.
+            if match["code"]:
+                return match[0]
+            formulas.append(match)
+            return f"\ue000{len(formulas) - 1}\ue001"
 
-def _displayed(tex: str) -> str:
-    """Equations that share a line are drawn apart, so that a narrow screen can stack them."""
-    parts = tex.split(r"\qquad")
-    nested = re.search(r"\\(begin|left|tag)", tex)
-    if nested or not all(part.strip() and part.count("{") == part.count("}") for part in parts):
-        parts = [tex]
-    drawn = "".join(_formula(part.strip(), inline=False) for part in parts)
-    return f'<span class="formula wide">{drawn}</span>'
+        def as_written(text: str) -> str:
+            return _PLACE.sub(lambda place: html.escape(formulas[int(place[1])][0]), text)
 
+        def drawn(place: re.Match[str]) -> str:
+            # A browser would break the line between a formula and the punctuation around it.
+            formula = self._formulas.draw(formulas[int(place[2])])
+            return f'<span class="whole">{place[1]}{formula}{place[3]}</span>'
 
-@functools.cache
-def _formula(tex: str, *, inline: bool) -> str:
-    """A formula as SVG that scales with the text, or its source if it cannot be drawn."""
-    import ziamath
+        # mistune would drop an `attachment:` address. The page's own policy forbids scripts.
+        renderer = mistune.HTMLRenderer(escape=False, allow_harmful_protocols=True)
+        convert = mistune.create_markdown(
+            renderer=renderer, plugins=["table", "strikethrough", "url"]
+        )
+        body = str(convert(FORMULA.sub(set_aside, re.sub("[\ue000\ue001]", "", text))))
+        body = re.sub(
+            r"(?s)<code\b.*?</code>|<!--.*?-->|<\w[^>]*>", lambda m: as_written(m[0]), body
+        )
+        body = _HEADING.sub(lambda m: self._heading(int(m[1]), m[2], as_written(m[2])), body)
+        body = self.embed_pictures(body, attachments)
+        body = re.sub(rf"(\(?){_PLACE.pattern}([,.:;?!)]*)", drawn, body)
+        return re.sub(r"(?s)<table>.*?</table>", r'<div class="wide">\g<0></div>', body)
 
-    ziamath.config.precision = 2
-    source = html.escape(tex)
-    body = re.sub(r"\\(?:begin|end)\{equation\*?\}", "", tex)
-    body = re.sub(r"(?<==)\s*-", "{-}", body)  # ziamath would space this sign as a subtraction.
-    number = re.search(r"\\tag\{([^{}]*)\}", body)
-    if number:
-        body = body.replace(number[0], "") + rf"\qquad\text{{({number[1]})}}"
-    try:
-        svg = ziamath.Latex(body, size=_FORMULA_SIZE, inline=inline, color="currentColor").svg()
-    except Exception:  # It has no exception of its own, and a page is worth more than a formula.
-        return f'<code class="tex">{source}</code>'
-    found: Any = re.search(r'viewBox="([^"]+)"', svg)
-    _, top, width, height = (float(length) / _FORMULA_SIZE for length in found[1].split())
-    style = f"--width:{width:.3f}em;vertical-align:{-top - height:.3f}em"
-    return (
-        f'<svg class="tex" role="img" aria-label="{source}" style="{style}" {found[0]}>'
-        + svg.partition(">")[2]
-    )
+    def embed_pictures(self, body: str, attachments: Mapping[str, Any] | None = None) -> str:
+        """Put each picture into its `img` element. One that is not at hand becomes a link."""
+
+        def embedded(element: re.Match[str]) -> str:
+            pairs = _ATTRIBUTE.findall(element[0])
+            given = {name.lower(): html.unescape(value.strip("\"'")) for name, value in pairs}
+            source = given.get("src", "")
+            if address := self._picture(source, attachments or {}):
+                shown = {**given, "src": address}.items()
+                return "<img " + " ".join(f'{k}="{html.escape(v)}"' for k, v in shown) + ">"
+            label = html.escape(given.get("alt") or source)
+            return f'<a class="absent" href="{html.escape(source)}">Picture: {label}</a>'
+
+        return _IMAGE.sub(embedded, body)
+
+    def _picture(self, address: str, attachments: Mapping[str, Any]) -> str | None:
+        name = unquote(address)
+        if address.startswith("data:image/"):
+            return address
+        if attached := attachments.get(name.removeprefix("attachment:")):
+            kind, data = next(iter(attached.items()))
+            return f"data:{kind};base64,{''.join(data)}"
+        if self._home and name.lower().endswith(_PICTURES) and not name.startswith(("//", "\\")):
+            with contextlib.suppress(OSError, ValueError):
+                return data_address(Path(self._home, name).read_bytes(), name)
+        return None
+
+    def _heading(self, level: int, content: str, source: str) -> str:
+        """With the anchor that Jupyter gives it, so that a notebook's own links work."""
+        if self._demote:
+            level = min(level + self._demote, 6)
+            return f"<h{level}>{content}</h{level}>"
+        name = html.unescape(re.sub("<[^>]*>", "", source)).strip().replace(" ", "-")
+        self._anchors[name] += 1
+        name += f"-{self._anchors[name]}" * (self._anchors[name] > 1)
+        link = f'<a class="anchor" href="#{quote(name)}" aria-label="Link to this heading"></a>'
+        return f'<h{level} id="{html.escape(name)}">{content}{link}</h{level}>'
 
 
 def python(source: str) -> str:

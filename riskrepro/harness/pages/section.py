@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import base64
 import json
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -12,9 +11,10 @@ from urllib.parse import quote
 
 from riskrepro.harness.pages import markup
 from riskrepro.harness.runs import manifest
-from riskrepro.harness.runs.batch import Result
+from riskrepro.harness.runs.results import Result
 
-_ERRATUM = ("table", "row", "column", "printed", "corrected", "cause")
+_ERRATUM = ("table", "row", "column", "printed", "corrected", "cause", "explanation")
+_SETTLED = ("match", "explained", "passed", "not compared")
 
 
 def describe(out: Path, result: Result, *, paper: bool, illustrated: bool) -> dict[str, Any]:
@@ -36,6 +36,8 @@ def describe(out: Path, result: Result, *, paper: bool, illustrated: bool) -> di
         "about": record["notebook"],
         "verdict": record["verdict"],
         "error": result.error,
+        "notes": record.get("notes", []),
+        "ours": is_ours(result),
         "started": record.get("started"),
         "duration": record.get("duration"),
         "page": link(result.page),
@@ -45,16 +47,23 @@ def describe(out: Path, result: Result, *, paper: bool, illustrated: bool) -> di
         "figures": list(_figures(result, cells)) if illustrated else [],
         "misprints": _by_cause([row for row in errata if row["row"]]),
         "slips": _by_cause([row for row in errata if not row["row"]]),
-        "open": [row for row in comparison if row.get("status") in ("failed", "unverified")],
-        "broken": [row for row in result.table("checks") if row.get("status") == "failed"],
+        "open": [row for row in comparison if row.get("status", "match") not in _SETTLED],
+        "broken": [
+            row for row in result.table("checks") if row.get("status", "passed") not in _SETTLED
+        ],
     }
+
+
+def is_ours(result: Result) -> bool:
+    """Whether it ran a notebook that comes with riskrepro."""
+    return not result.record.get("origin", {}).get("notebook")
 
 
 def _cells(result: Result) -> list[Any]:
     path = result.file(f"{result.record['notebook']['name']}.ipynb")
     try:
         return list(json.loads(path.read_bytes())["cells"]) if path else []
-    except (ValueError, LookupError, TypeError):  # The run wrote a file of that name itself.
+    except (ValueError, LookupError, TypeError):
         return []
 
 
@@ -62,7 +71,8 @@ def _opening(cells: list[Any]) -> str | None:
     """The notebook's first cell, with its headings two levels down."""
     if not cells or cells[0]["cell_type"] != "markdown":
         return None
-    return markup.markdown(re.sub(r"(?m)^#", "###", "".join(cells[0]["source"])))
+    text = "".join(cells[0]["source"])
+    return markup.Document([text], demote=2).markdown(text, cells[0].get("attachments"))
 
 
 def _figures(result: Result, cells: list[Any]) -> Iterator[dict[str, str]]:
@@ -82,8 +92,8 @@ def _figures(result: Result, cells: list[Any]) -> Iterator[dict[str, str]]:
             yield {"address": markup.data_address(data, name), "caption": captions.get(data, name)}
 
 
-def _by_cause(errata: list[dict[str, str]]) -> dict[str, list[dict[str, str]]]:
-    causes: dict[str, list[dict[str, str]]] = {}
+def _by_cause(errata: list[dict[str, str]]) -> dict[tuple[str, str], list[dict[str, str]]]:
+    causes: dict[tuple[str, str], list[dict[str, str]]] = {}
     for erratum in errata:
-        causes.setdefault(erratum["cause"], []).append(erratum)
+        causes.setdefault((erratum["cause"], erratum["explanation"]), []).append(erratum)
     return causes

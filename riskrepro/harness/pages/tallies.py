@@ -9,13 +9,19 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from riskrepro.harness.parameters.literals import plain
 from riskrepro.harness.parameters.plan import Run
-from riskrepro.harness.runs.batch import Result
+from riskrepro.harness.runs.results import Result, unsteady
+from riskrepro.harness.runs.verdict import STATUSES
 
 Grid = list[list[str]]
 """A row of headings, then the other rows. The first column labels them."""
 
-_STATUSES = ("match", "explained", "unverified", "failed", "not compared")
+EXPLANATIONS = {
+    "established": "with an established cause",
+    "fitted": "given back only by a fitted size",
+    "likely": "with only a likely cause",
+}
 _LONGEST_VALUE = 40
 _GAP = 2
 
@@ -30,7 +36,7 @@ def tally(results: Sequence[Result]) -> tuple[list[str], list[list[str]]]:
         counts.append(sum(counts, Counter()))
     columns = {
         status: [f"{counts[status]:,}" if counts else "-" for counts in numbers]
-        for status in _STATUSES
+        for status in STATUSES["comparison"]
         if numbers[-1][status] or (numbers[-1] and status == "failed")
     }
     if checks[-1]:
@@ -39,6 +45,27 @@ def tally(results: Sequence[Result]) -> tuple[list[str], list[list[str]]]:
             for counts in checks
         ]
     return list(columns), [[cells[i] for cells in columns.values()] for i in range(len(numbers))]
+
+
+def explained(results: Sequence[Result]) -> str:
+    """A sentence on how well the explained numbers are explained, if the runs say."""
+    kinds = sum((Counter(r.record.get("explanations", {})) for r in results), Counter())
+    total = sum(r.record["counts"]["comparison"].get("explained", 0) for r in results)
+    counts = {words: kinds[kind] for kind, words in EXPLANATIONS.items() if kinds[kind]}
+    if not counts:
+        return ""
+    counts["not classed"] = total - sum(counts.values())
+    parts = [f"{count:,} {words}" for words, count in counts.items() if count]
+    return f"Of the {total:,} explained: {', '.join(parts)}."
+
+
+def warnings(results: Sequence[Result]) -> list[str]:
+    """What a reader must know before comparing the runs."""
+    return [
+        f"{path} changed while the notebooks ran. Run again with --resume to bring every result "
+        "up to date with it."
+        for path in unsteady(results)
+    ]
 
 
 def headlines(results: Sequence[Result], width: int) -> list[Grid]:
@@ -97,6 +124,7 @@ def _gathered(results: Sequence[Result]) -> tuple[list[str], list[list[str]]]:
 
 
 def written(value: object) -> str:
+    value = plain(value)
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 

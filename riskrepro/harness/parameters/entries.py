@@ -151,6 +151,7 @@ def _refuse_commas_in_numbers(node: yaml.SequenceNode, where: str) -> None:
 
 
 def _table(where: str, pairs: list[tuple[Entry, Entry]]) -> Table:
+    """A table, with the pairs of those that `<<` merges into it. Its own win, then the first's."""
     seen: dict[str, tuple[Scalar, Entry]] = {}
     for key, value in pairs:
         if not isinstance(key, Scalar):
@@ -160,6 +161,14 @@ def _table(where: str, pairs: list[tuple[Entry, Entry]]) -> Table:
                 f"{key.where}: {key.text!r} is set twice (first at {seen[key.text][0].where})."
             )
         seen[key.text] = key, value
+    if "<<" in seen and not seen["<<"][0].quoted:
+        key, merged = seen.pop("<<")
+        inherited: dict[str, tuple[Scalar, Entry]] = {}
+        for table in reversed(merged.items if isinstance(merged, Series) else [merged]):
+            if not isinstance(table, Table):
+                raise InputError(f"{key.where}: `<<` merges a mapping or a list of mappings.")
+            inherited.update({pair[0].text: pair for pair in table.pairs})
+        seen = {**inherited, **seen}
     return Table(where, tuple(seen.values()))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 from dataclasses import dataclass
+from pathlib import PurePath
 from typing import Any
 
 _NAMES = {
@@ -74,8 +75,13 @@ def from_annotation(node: ast.expr) -> Kind:
     return _generic(node, [])
 
 
-def from_default(value: object) -> Kind:
+def from_default(value: object, node: ast.expr | None) -> Kind:
     """The kind of a parameter with no annotation. `rate = 1` must still admit 0.5."""
+    match node:
+        case ast.BinOp(op=ast.Div(), right=ast.Constant(value=str()) | ast.JoinedStr()):
+            return Kind("Path")
+    if isinstance(value, PurePath):
+        return Kind("Path")
     name = "float" if type(value) is int else type(value).__name__
     return ANY if value is None else _generic(ast.Name(name), [])
 

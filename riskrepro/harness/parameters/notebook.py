@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import contextlib
 import json
 import re
 from collections.abc import Mapping
@@ -13,13 +14,17 @@ from typing import Any
 from riskrepro.errors import InputError
 from riskrepro.harness import shipped
 from riskrepro.harness.hashing import digest
-from riskrepro.harness.parameters import kinds
+from riskrepro.harness.parameters import kinds, literals
 from riskrepro.harness.parameters.suggestions import suggest
 
 _RULES = {
     **dict.fromkeys(("min", "max", "above", "below"), (int, float)),
     "choices": (list,),
     "path": (bool,),
+}
+_KERNELS = {
+    **dict.fromkeys(("r", "ir", "xr", "ark"), "R"),
+    **{name.lower(): name for name in ("Julia", "Octave", "MATLAB", "SAS", "Stata", "Bash")},
 }
 
 
@@ -29,6 +34,7 @@ class Parameter:
     rules: Mapping[str, Any]
     feeds: int | None
     """A line of the parameters cell that uses this value, and so would keep using the default."""
+    annotated: bool
 
     @property
     def is_path(self) -> bool:
@@ -79,8 +85,7 @@ def _read(path: Path, *, shipped: bool) -> Notebook:
     data = path.read_bytes()
     document = json.loads(data)
     metadata = document["metadata"]
-    language = metadata.get("kernelspec", {}).get("language", "python")
-    if language.lower() != "python":
+    if language := _other_language(metadata):
         raise InputError(f"it is written in {language}, and riskrepro runs only Python.")
     code = [cell for cell in document["cells"] if cell["cell_type"] == "code"]
     for cell in code:
@@ -102,6 +107,18 @@ def _read(path: Path, *, shipped: bool) -> Notebook:
         defaults=defaults,
         injected=_literals(_statements(code, "injected-parameters")),
     )
+
+
+def _other_language(metadata: Mapping[str, Any]) -> str | None:
+    """The notebook's language if it is not Python, by what it declares or else by its kernel."""
+    kernel = metadata.get("kernelspec", {})
+    for language in (kernel.get("language"), metadata.get("language_info", {}).get("name")):
+        if language:
+            return None if re.fullmatch(r"(?i)i?python ?\d?", language) else str(language)
+    for name in (kernel.get("name"), kernel.get("display_name")):
+        if language := _KERNELS.get(re.sub(r"[-\d. ]+$", "", name or "").lower()):
+            return language
+    return None
 
 
 def _statements(code: list[dict[str, Any]], tag: str) -> list[ast.stmt]:
@@ -137,12 +154,9 @@ def _literals(statements: list[ast.stmt]) -> dict[str, Any]:
     """The assigned values that are plain data, which a manifest can record."""
     values = {}
     for name, _, node in _assignments(statements):
-        try:
-            value = ast.literal_eval(node or "")
-            json.dumps(value, allow_nan=False)
-        except (ValueError, TypeError, SyntaxError):
-            continue
-        values[name] = value
+        if node:
+            with contextlib.suppress(ValueError):
+                values[name] = literals.evaluate(node)
     return values
 
 
@@ -156,13 +170,16 @@ def _parameters(
         if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load)
     }
     parameters = {}
-    for name, annotation, _ in _assignments(statements):
+    for name, annotation, value in _assignments(statements):
         try:
             kind = kinds.from_annotation(annotation) if annotation else None
         except SyntaxError:
             kind = None
         parameters[name] = Parameter(
-            kind or kinds.from_default(defaults.get(name)), rules.get(name, {}), used.get(name)
+            kind or kinds.from_default(defaults.get(name), value),
+            rules.get(name, {}),
+            used.get(name),
+            annotated=kind is not None,
         )
     for name, given in rules.items():
         where = f"its metadata riskrepro.parameters.{name}"

@@ -16,7 +16,7 @@ from typing import Any
 from riskrepro.errors import InputError
 from riskrepro.harness import shipped
 from riskrepro.harness.hashing import digest
-from riskrepro.harness.parameters import entries, values
+from riskrepro.harness.parameters import entries, literals, values
 from riskrepro.harness.parameters.entries import Entry, Scalar, Series, Table
 from riskrepro.harness.parameters.notebook import Notebook, find
 from riskrepro.harness.parameters.suggestions import suggest
@@ -36,6 +36,10 @@ class Run:
     notebook: Notebook
     given: Mapping[str, Any]
     swept: Mapping[str, Any] = field(default_factory=dict)
+    file: Path | None = None
+    """Its parameter file."""
+    paper: bool = False
+    """Whether it is run to reproduce a paper."""
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -49,14 +53,30 @@ class Run:
 
 
 def papers(names: Sequence[str]) -> list[Run]:
-    """The papers' notebooks, or those named, each with the paper's own inputs."""
-    for name in names:
-        if name not in shipped.PAPERS:
-            raise InputError(f"{name!r} is not one of the papers. {suggest(name, shipped.PAPERS)}")
-    return [
-        batch(find(name), [shipped.root() / "params" / f"{name}.yaml"])[0]
-        for name in dict.fromkeys(names or shipped.PAPERS)
-    ]
+    """Our papers, or those named and the notebooks at those paths, each on its own inputs."""
+    ours = {name: shipped.root() / "notebooks" / f"{name}.ipynb" for name in shipped.papers()}
+    by_path = {path.resolve(): name for name, path in ours.items()}
+    runs: dict[str, Run] = {}
+    for name in names or ours:
+        path = ours.get(name, Path(name).expanduser())
+        if not os.path.isfile(path):
+            inside = sorted(path.glob("*.ipynb")) if os.path.isdir(path) else []
+            raise InputError(
+                f"{name!r} is neither a notebook file nor one of the papers. "
+                + (f"Did you mean {inside[0]}?" if inside else suggest(name, ours))
+            )
+        notebook = find(by_path.get(path.resolve(), str(path.absolute())))
+        home, file = notebook.path.parent, f"{notebook.name}.yaml"
+        files = [p for p in (home / file, home.parent / "params" / file) if p.is_file()]
+        run = replace(batch(notebook, files[:1])[0], name=notebook.name, paper=True)
+        if _RESERVED.fullmatch(run.name) or not run.name.strip("."):
+            raise InputError(f"{path}: its results cannot have a folder {run.name!r}. Rename it.")
+        if (other := runs.setdefault(run.name.casefold(), run)).notebook.path != notebook.path:
+            raise InputError(
+                f"{other.notebook.path} and {path} would share the folder {run.name!r}. "
+                "Rename one, or reproduce each with an --out of its own."
+            )
+    return list(runs.values())
 
 
 def single(notebook: Notebook, parameters: Mapping[str, object]) -> Run:
@@ -83,17 +103,18 @@ def batch(
         raise InputError(f"That makes {count:,} runs; a batch holds at most {MAX_RUNS:,}.")
     if len({path.resolve() for path in files}) < len(files):
         raise InputError("A parameter file is named twice. Name each once.")
-    bases = [
-        (path.stem, _checked(notebook, entries.read_file(path), path.parent))
+    bases: list[tuple[Path | None, dict[str, Any]]] = [
+        (path, _checked(notebook, entries.read_file(path), path.parent))
         for path in map(_locate, files)
     ]
     runs = []
-    for stem, base in bases or [("", {})]:
+    for file, base in bases or [(None, {})]:
         for point in itertools.product(*axes.values()):
             swept = dict(zip(axes, point, strict=True))
             words = [_word(notebook, name, value) for name, value in {**fixed, **swept}.items()]
-            name = "_".join(filter(None, [stem, *words])) or "default"
-            runs.append(Run(name, notebook, {**notebook.injected, **base, **fixed, **swept}, swept))
+            name = "_".join(filter(None, [file.stem if file else "", *words])) or "default"
+            given = {**notebook.injected, **base, **fixed, **swept}
+            runs.append(Run(name, notebook, given, swept, file))
     return _named_apart(runs)
 
 
@@ -171,6 +192,7 @@ def _axis(notebook: Notebook, name: str, text: str) -> list[Any]:
 
 def _word(notebook: Notebook, name: str, value: object) -> str:
     """How a value shows in the name of its run."""
+    value = literals.plain(value)
     if not isinstance(value, str):
         return f"{name}={json.dumps(value, separators=(',', ':'))}"
     if notebook.parameters[name].is_path:
@@ -187,7 +209,7 @@ def _named_apart(runs: list[Run]) -> list[Run]:
         name = name[:_LONGEST_NAME].strip(".-")
         if name != run.name or times[name.casefold()] > 1 or _RESERVED.fullmatch(name):
             stem = name.replace(".", "-") if _RESERVED.fullmatch(name) else name
-            name = f"{stem}_{digest(ascii((run.name, run.given)).encode())[:8]}"
+            name = f"{stem}_{digest(ascii((run.name, literals.plain(run.given))).encode())[:8]}"
         if name in named:
             raise InputError(f"Two parameter files make the same run, {run.name}. Leave one out.")
         named[name] = replace(run, name=name)

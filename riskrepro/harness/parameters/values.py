@@ -7,7 +7,7 @@ import operator
 import os
 import re
 from decimal import Decimal
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from riskrepro.errors import InputError
@@ -18,6 +18,7 @@ from riskrepro.harness.parameters.suggestions import suggest
 
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _NUMBER = re.compile(rf"[-+]?(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][-+]?[0-9]+)?")
+_OTHER_NUMBER = re.compile(r"(?i)[-+]?(\.inf|\.nan|0x[0-9a-f_]+|0o[0-7_]+|0b[01_]+)")
 _NULLS = ("", "~", "null", "Null", "NULL", "None")
 _TRUTHS = {"true": True, "false": False, "yes": True, "no": False, "on": True, "off": False}
 _BOUNDS = {
@@ -37,7 +38,10 @@ def check(name: str, parameter: Parameter, entry: Entry, base: Path) -> Any:
             value = _scalar(entry, kind)
             if value is _UNFIT:
                 raise _mismatch(entry, kind, label)
-            return _obey(value, parameter, f"{entry.where}: {label}", base)
+            names = {option.name for option in kind.alternatives}
+            as_path = isinstance(value, str) and "Path" in names and "str" not in names
+            value = _obey(value, parameter, f"{entry.where}: {label}", base)
+            return PurePath(value) if as_path else value
         errors = []
         for option in kind.alternatives:
             try:
@@ -96,12 +100,18 @@ def _scalar(entry: Scalar, kind: Kind) -> Any:
                 readings.append((number, {"float", "Any"}))
                 if (exact := Decimal(text) if number else 0) == int(exact):
                     readings.append((int(exact), {"int"}))
-    if entry.quoted or text not in ("", "~", "null"):
+    # What YAML takes for a number must not reach, as text, a parameter that may want a number.
+    unread = not entry.quoted and names & {"int", "float", "Any"} and _is_numeral(text)
+    if not unread and (entry.quoted or text not in ("", "~", "null")):
         readings.append((text, {"str", "Path", "Any"}))
     for value, admitted_by in readings:
         if names & admitted_by or any(type(c) is type(value) and c == value for c in choices):
             return value
     return _UNFIT
+
+
+def _is_numeral(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text) or _OTHER_NUMBER.fullmatch(text))
 
 
 def _mismatch(entry: Entry, kind: Kind, label: str) -> InputError:
@@ -116,6 +126,13 @@ def _mismatch(entry: Entry, kind: Kind, label: str) -> InputError:
         found = repr(text if len(text) <= 40 else text[:40] + "...") if text else "empty"
         if entry.quoted and _scalar(Scalar(entry.where, text), kind) is not _UNFIT and text:
             hint = " Remove the quotes."
+        elif not entry.quoted and names & {"float", "Any"} and _is_numeral(text):
+            return InputError(
+                f"{entry.where}: {label} must be a number that is finite, decimal and within a "
+                f"float's range, not {found}."
+                + " Put text in quotes."
+                * bool(names & {"str", "Any"})
+            )
         elif names & {"list", "tuple", "row"}:
             hint = " Write a list in brackets: [a, b]."
         elif names & {"int", "float"} and re.fullmatch(r"[-+\d.]+[,' %][-+\d.,' eE%]*", text):
@@ -136,14 +153,18 @@ def _obey(value: Any, parameter: Parameter, subject: str, base: Path) -> Any:
             if rule in rules and not holds(value, rules[rule]):
                 raise InputError(f"{subject} must be {words} {rules[rule]}, not {value}.")
     if isinstance(value, str) and parameter.is_path:
-        return _input_file(value, base, subject)
+        # A default alone does not say whether the file is to be read or written.
+        required = parameter.annotated or bool(rules.get("path"))
+        return _input_file(value, base, subject, required=required)
     return value
 
 
-def _input_file(written: str, base: Path, subject: str) -> str:
+def _input_file(written: str, base: Path, subject: str, *, required: bool) -> str:
     # The second spelling lets a parameter file that was written on Windows work everywhere.
     paths = [base / os.path.expanduser(text) for text in (written, written.replace("\\", "/"))]
     for path in paths:
         if os.path.isfile(path):
             return str(path.resolve())
+    if not required:
+        return written
     raise InputError(f"{subject} must name a file, and there is none at {str(paths[0])!r}.")

@@ -14,17 +14,19 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import psutil
 
 from riskrepro.harness import shipped
+from riskrepro.harness.hashing import fingerprint
+from riskrepro.harness.parameters.literals import mapped
 from riskrepro.harness.recording import OUTPUT_VARIABLE
-from riskrepro.harness.runs import manifest
+from riskrepro.harness.runs import folders, manifest, watch
 
 MAX_OUTPUT_BYTES = 2 * 1024**3
 GRACE = 120
@@ -56,6 +58,7 @@ class Outcome:
     error: dict[str, Any] | None
     files: Mapping[str, bytes] = field(default_factory=dict)
     facts: Mapping[str, Any] = field(default_factory=dict)
+    notes: Sequence[str] = ()
 
 
 def stop(batch: str) -> None:
@@ -70,7 +73,7 @@ def kill(processes: list[psutil.Process]) -> None:
 
 
 def perform(job: Job) -> Outcome:
-    if job.code not in (None, manifest.package_hash()):
+    if job.code and job.code != manifest.package_hash():
         cause = "the worker's riskrepro differs from this one; install the same and restart it"
         return Outcome(manifest.failure("worker", cause))
     started, clock = datetime.now(UTC), time.monotonic()
@@ -78,7 +81,12 @@ def perform(job: Job) -> Outcome:
         scratch = Path(name)
         (scratch / "out").mkdir()
         (scratch / "job").write_bytes(pickle.dumps(_unpacked(job, scratch)))
+        if job.home:
+            profile = scratch / "ipython" / "profile_default"
+            watch.install(profile, scratch / "read", [scratch, scratch.resolve(), shipped.PACKAGE])
         error = _drive(job, scratch)
+        read = watch.files_read(scratch / "read")
+        notes = _add_notebook(job, scratch)
         paths = sorted(path for path in (scratch / "out").rglob("*") if path.is_file())
         if sum(path.stat().st_size for path in paths) > MAX_OUTPUT_BYTES:
             cause = f"it wrote more than {MAX_OUTPUT_BYTES // 1024**3} GiB, the limit for a run"
@@ -88,8 +96,25 @@ def perform(job: Job) -> Outcome:
         "environment": manifest.environment(),
         "started": started.isoformat(timespec="seconds"),
         "duration": round(time.monotonic() - clock, 2),
+        "read": {path: fingerprint(Path(path)) if same else None for path, same in read.items()},
     }
-    return Outcome(error, files, facts)
+    return Outcome(error, files, facts, notes)
+
+
+def _add_notebook(job: Job, scratch: Path) -> list[str]:
+    """Put the executed notebook and its page among the results, whose names give way to ours."""
+    pages = {f"{job.name}.{suffix}": scratch / f"executed.{suffix}" for suffix in ("ipynb", "html")}
+    needed = {name.casefold() for name in (*pages, manifest.NAME)}
+    notes = []
+    (scratch / "out").mkdir(exist_ok=True)
+    for path in sorted((scratch / "out").iterdir()):
+        if path.name.casefold() in needed:
+            new = path.rename(folders.free_name(path))
+            notes.append(f"The notebook's {path.name} is saved as {new.name}: that name is taken.")
+    for name, path in pages.items():
+        if path.exists():
+            path.rename(scratch / "out" / name)
+    return notes
 
 
 def _unpacked(job: Job, scratch: Path) -> Job:
@@ -102,13 +127,10 @@ def _unpacked(job: Job, scratch: Path) -> Job:
         moved[path] = str(copy)
 
     def swap(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: swap(item) for key, item in value.items()}
-        if isinstance(value, list | tuple):
-            return type(value)(map(swap, value))
-        return moved.get(value, value)
+        copy = moved.get(str(value), value) if isinstance(value, str | PurePath) else value
+        return PurePath(copy) if isinstance(value, PurePath) else copy
 
-    return replace(job, parameters=swap(dict(job.parameters)), attachments={})
+    return replace(job, parameters=mapped(dict(job.parameters), swap), attachments={})
 
 
 def _drive(job: Job, scratch: Path) -> dict[str, Any] | None:

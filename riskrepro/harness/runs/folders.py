@@ -11,7 +11,7 @@ import itertools
 import json
 import os
 import shutil
-import tempfile
+import uuid
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
@@ -54,11 +54,13 @@ def publish(
     record: Mapping[str, Any],
     *,
     prune: bool = True,
+    keep: bool = False,
 ) -> list[Path]:
     """Write `files` and their ledger, which also holds `record`: all of them or none.
 
     Our earlier files are replaced, and with `prune` those that have no successor go too. Any
     other file that is in the way moves into `kept/`; the new places of those are returned.
+    With `keep`, our earlier files move there too.
     """
     if bad := [name for name in files if not _stays_inside(name) or name == ledger_name]:
         raise OSError(f"a run may not write a file named {bad[0]!r}")
@@ -72,7 +74,7 @@ def publish(
 
     exists = folder.is_dir()
     folder.parent.mkdir(parents=True, exist_ok=True)
-    stage = Path(tempfile.mkdtemp(prefix=".partial-", dir=folder if exists else folder.parent))
+    stage = new_stage(folder if exists else folder.parent)
     moves, kept = [], []
     try:
         for name, data in arriving.items():
@@ -80,10 +82,11 @@ def publish(
         for name in leaving:
             if not os.path.lexists(path := folder / name):
                 continue
-            if name in ours or (name in hashes and digest_file(path) == hashes[name]):
+            same = name in hashes and digest_file(path) == hashes[name]
+            if not keep and (name in ours or same):
                 moves.append((path, stage / "old" / name))
             else:
-                kept.append(_free_name(folder / KEPT / name))
+                kept.append(free_name(folder / KEPT / name))
                 moves.append((path, kept[-1]))
         moves += [(stage / "new" / name, folder / name) for name in (arriving if exists else [""])]
         _move_all(moves)
@@ -96,11 +99,31 @@ def publish(
     return kept
 
 
+def new_stage(parent: Path) -> Path:
+    """A folder in which to prepare files, with ordinary permissions.
+
+    On Windows a file from one of `tempfile`'s would stay its owner's alone after it was moved.
+    """
+    stage = parent / f".partial-{uuid.uuid4().hex[:8]}"
+    stage.mkdir()
+    return stage
+
+
+def describe(error: OSError) -> str:
+    """Why `publish` failed, and what may help."""
+    if isinstance(error, PermissionError) and error.filename:
+        name = Path(error.filename).name
+        return (
+            f"{name} cannot be replaced ({error.strerror}). Close it if it is open, and run again"
+        )
+    return str(error.strerror or error)
+
+
 def withdraw(folder: Path, ledger_name: str) -> None:
     """Delete our own files from the folder, and the folder if that empties it."""
     ours = _ours(folder, ledger_name)
     parents = {folder / parent for name in ours for parent in PurePosixPath(name).parents}
-    for name in ours:
+    for name in reversed(ours):  # The ledger last, so that a second try can finish.
         (folder / name).unlink()
     for parent in sorted(parents, reverse=True):
         with contextlib.suppress(OSError):
@@ -128,7 +151,7 @@ def _write(path: Path, data: bytes) -> None:
         os.fsync(file.fileno())  # Some file systems report a full disk only now.
 
 
-def _free_name(path: Path) -> Path:
+def free_name(path: Path) -> Path:
     numbered = (path.with_name(f"{path.stem}-{n}{path.suffix}") for n in itertools.count(2))
     return next(p for p in itertools.chain([path], numbered) if not os.path.lexists(p))
 

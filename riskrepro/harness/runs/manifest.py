@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import csv
 import functools
-import io
 import json
+import os
 import platform
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from importlib import metadata
 from pathlib import Path
@@ -16,11 +14,11 @@ from typing import Any
 from riskrepro._version import __version__
 from riskrepro.errors import InputError
 from riskrepro.harness import shipped
-from riskrepro.harness.hashing import digest, digest_file
+from riskrepro.harness.hashing import digest, digest_file, digest_names
+from riskrepro.harness.parameters.literals import plain
 from riskrepro.harness.parameters.plan import Run
 
 NAME = "manifest.json"
-TABLES = ("comparison", "checks")
 
 
 @functools.cache
@@ -36,46 +34,63 @@ def environment() -> dict[str, Any]:
     }
 
 
-@functools.cache
-def package_hash() -> str:
+def package_hash(hashes: dict[Path, str | None] | None = None) -> str:
     """One hash of riskrepro's code and data, the same in a checkout as in a wheel."""
+    hashes = {} if hashes is None else hashes
+    if known := hashes.get(shipped.PACKAGE):
+        return known
     files = {
         path.relative_to(shipped.PACKAGE).as_posix(): path for path in shipped.PACKAGE.rglob("*")
     }
-    hashes = {
+    parts = {
         name: digest(path.read_bytes().replace(b"\r\n", b"\n"))
         for name, path in files.items()
-        if path.is_file()
-        and not any(p in ("__pycache__", "_shipped") or p[0] == "." for p in name.split("/"))
+        if not any(p in ("__pycache__", "_shipped") or p[0] == "." for p in name.split("/"))
+        and path.is_file()
     }
-    return digest(json.dumps(hashes, sort_keys=True).encode())
+    whole = hashes[shipped.PACKAGE] = digest(json.dumps(parts, sort_keys=True).encode())
+    return whole
 
 
 def identity(run: Run, hashes: dict[Path, str | None]) -> dict[str, Any]:
-    """All that decides a run's results. `hashes` spares a batch from reading a file twice."""
+    """What is known to decide a run's results before it starts.
 
-    def hashed(path: Path) -> str | None:
-        if path not in hashes:
-            hashes[path] = digest_file(path)
-        return hashes[path]
-
+    `hashes` spares a batch from reading a file twice.
+    """
     notebook = run.notebook
-    inputs = {
-        str(path): hashed(path)
-        for name, value in run.parameters.items()
-        if name in notebook.parameters and notebook.parameters[name].is_path
-        for path in (notebook.path.parent / text for text in texts(value))
-    }
-    for path, sha in inputs.items():
-        if sha is None and Path(path).is_file():
-            raise InputError(f"The input file {path} cannot be read.")
     modules = [] if notebook.shipped else sorted(notebook.path.parent.glob("*.py"))
     return {
         "notebook": {"name": notebook.name, "sha256": notebook.sha256, **notebook.about},
-        "parameters": run.parameters,
-        "inputs": inputs,
-        "code": {"riskrepro": package_hash(), **{path.name: hashed(path) for path in modules}},
+        "parameters": json.loads(json.dumps(plain(run.parameters))),
+        "inputs": inputs(run, hashes),
+        "code": {
+            "riskrepro": package_hash(hashes),
+            **{path.name: _hashed(path, hashes) for path in modules},
+        },
     }
+
+
+def inputs(run: Run, hashes: dict[Path, str | None]) -> dict[str, str | None]:
+    """The hash of each file that a path parameter names."""
+    notebook = run.notebook
+    return {
+        str(path): _hashed(path, hashes)
+        for name, value in run.parameters.items()
+        if name in notebook.parameters and notebook.parameters[name].is_path
+        for path in (notebook.path.parent / text for text in texts(plain(value)))
+    }
+
+
+def require_readable(run: Run, hashes: dict[Path, str | None]) -> None:
+    for path, sha in inputs(run, hashes).items():
+        if sha is None and os.path.isfile(path):
+            raise InputError(f"The input file {path} cannot be read.")
+
+
+def _hashed(path: Path, hashes: dict[Path, str | None]) -> str | None:
+    if path not in hashes:
+        hashes[path] = digest_names(path) if os.path.isdir(path) else digest_file(path)
+    return hashes[path]
 
 
 def texts(value: object) -> Iterator[str]:
@@ -85,37 +100,6 @@ def texts(value: object) -> Iterator[str]:
     elif isinstance(value, list | tuple | dict):
         for item in value.values() if isinstance(value, dict) else value:
             yield from texts(item)
-
-
-def rows(data: bytes) -> list[dict[str, str]]:
-    """The rows of a CSV file that a notebook wrote; none if it is something else."""
-    try:
-        text = io.StringIO(data.decode("utf-8-sig"), newline="")
-        return list(csv.DictReader(text, restval=""))
-    except (UnicodeError, csv.Error):
-        return []
-
-
-def ending(run: Run, files: Mapping[str, bytes], error: dict[str, Any] | None) -> dict[str, Any]:
-    """The verdict, with the counts and the error that it rests on."""
-    counts = {
-        table: Counter(
-            row["status"] for row in rows(files.get(f"{table}.csv", b"")) if "status" in row
-        )
-        for table in TABLES
-    }
-    total = sum(counts.values(), Counter())
-    if error is None and total["failed"]:
-        error = failure("comparison", f"{total['failed']} of its comparisons and checks failed")
-    as_published = (
-        run.notebook.shipped
-        and run.notebook.name in shipped.PAPERS
-        and run.parameters == run.notebook.defaults
-        and total
-        and not total["not compared"]
-    )
-    verdict = "failed" if error else "reproduced" if as_published else "completed"
-    return {"verdict": verdict, "error": error, "counts": counts}
 
 
 def failure(kind: str, cause: str, cell: int | None = None, source: str = "") -> dict[str, Any]:

@@ -4,6 +4,7 @@ import csv
 import json
 import re
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -11,6 +12,7 @@ from riskrepro.harness import shipped
 from riskrepro.harness.runs import execute, manifest
 from tests.harness.specimens import contents, invoke, write_notebook
 
+PAPERS = ["kuon", "sundt", "kornya", "sundt_dhaene"]
 COMPARISON = """table,row,column,printed,computed,status,note
 Table 1,a,x,1.0,1.0000,match,
 Table 1,b,x,2.0,2.0000,match,
@@ -27,7 +29,7 @@ CELLS = [
 @pytest.fixture
 def last(tmp_path, monkeypatch):
     """The status of each paper's last number, for a test to change."""
-    last = dict.fromkeys(shipped.PAPERS, "unverified")
+    last = dict.fromkeys(PAPERS, "unverified")
 
     def perform(job):
         files = {
@@ -46,12 +48,13 @@ def last(tmp_path, monkeypatch):
 
     home = tmp_path / "shipped"
     (home / "params").mkdir(parents=True)
-    for name in shipped.PAPERS:
+    for name in PAPERS:
         about = {"title": f"On {name}", "citation": "A journal", "figures": ["key"]}
         write_notebook(home / "notebooks" / f"{name}.ipynb", "n: int = 1", riskrepro=about)
         (home / "params" / f"{name}.yaml").write_text("n: 1")
     (home / "params" / "kuon_more.yaml").write_text("n: 2")
     monkeypatch.setattr(shipped, "root", lambda: home)
+    monkeypatch.setattr(shipped, "papers", lambda: PAPERS)
     monkeypatch.setattr(execute, "perform", perform)
     monkeypatch.chdir(tmp_path)
     return last
@@ -169,6 +172,7 @@ def test_someone_elses_index_is_kept(last, tmp_path, capsys):
         ("reproduce kuon sund", "Did you mean 'sundt'?"),
         ("reproduce --out shipped/params/kuon.yaml", "is not a folder"),
         ("reproduce --timeout nan", "must be above 0"),
+        ("reproduce shipped/notebooks", "Did you mean shipped"),
         ("reproduce --jobs 0", "--jobs"),
         ("run korny", "Did you mean 'kornya'?"),
         ("run kuon kuon absent.yaml", "no parameter file absent.yaml"),
@@ -184,3 +188,39 @@ def test_bad_input_is_status_2_before_anything_runs(last, tmp_path, capsys, comm
     assert invoke(*command.split()) == 2
     assert message in capsys.readouterr().err
     assert not (tmp_path / "outputs").exists()
+
+
+def test_anyones_paper_gets_the_same_report(last, tmp_path, capsys):
+    last.update({"my paper": "unverified", "second": "failed"})
+    for name in ("my paper", "second", "twin/second"):
+        write_notebook(tmp_path / "mine" / f"{name}.ipynb", "n: int = 1")
+        (tmp_path / "mine" / f"{name}.yaml").write_text("n: 4")
+    assert invoke("reproduce", "mine/my paper.ipynb") == 0
+    assert "n,8" in (tmp_path / "outputs/my paper/results.csv").read_text()
+    assert invoke("reproduce", "mine/second.ipynb") == 1
+    page = words(tmp_path / "outputs" / "index.html")
+    assert "1 of 2 papers reproduced; 1 failed" in page
+    assert "my paper reproduced Is it so?" in page
+    assert "Not run" not in page
+    assert "transcription" not in page
+    assert invoke("reproduce", "mine/second.ipynb", "mine/twin/second.ipynb") == 2
+    assert "would share the folder" in capsys.readouterr().err
+
+
+def test_the_explained_are_counted_by_how_well_they_are_explained(last, monkeypatch, capsys):
+    assert invoke("reproduce", "kuon") == 0
+    assert "explained:" not in capsys.readouterr().out
+    kinds = ["established"] * 3 + ["fitted"] * 2 + ["likely"]
+    files = {
+        "comparison.csv": "status,explanation\n" + "".join(f"explained,{k}\n" for k in kinds),
+        "errata.csv": "row,cause,explanation\n1,A guess,likely",
+    }
+    outcome = execute.Outcome(None, {name: text.encode() for name, text in files.items()})
+    monkeypatch.setattr(execute, "perform", lambda job: outcome)
+    assert invoke("reproduce", "sundt") == 0
+    split = "3 with an established cause, 2 given back only by a fitted size, "
+    split += "1 with only a likely cause"
+    assert f"Of the 6 explained: {split}." in capsys.readouterr().out
+    page = words(Path("outputs/index.html"))
+    assert f"Of the 7 explained: {split}, 1 not classed." in page
+    assert "likely A guess" in page

@@ -40,6 +40,9 @@ def test_an_executed_copy_keeps_the_values_that_it_was_run_with(tmp_path):
         (["a = 1", code("b = 1", "parameters")], {}, "2 cells are tagged"),
         (["a = = 1"], {}, "line 1 of the parameters cell"),
         (["a = 1"], {"kernelspec": {"language": "R"}}, "runs only Python"),
+        (["a <- 1"], {"kernelspec": {"name": "x"}, "language_info": {"name": "R"}}, "in R,"),
+        (["a <- 1"], {"kernelspec": {"name": "ir"}}, "written in R,"),
+        (["a = 1"], {"kernelspec": {"name": "julia-1.10"}}, "written in Julia"),
         (["a = 1"], {"rules": {"b": {"min": 0}}}, "names no parameter"),
         (["a = 1"], {"rules": {"a": {"mini": 0}}}, "Did you mean 'min'"),
         (["a = 1"], {"rules": {"a": {"min": "0"}}}, "min cannot be '0'"),
@@ -57,7 +60,7 @@ def test_a_file_that_is_no_notebook(tmp_path, content):
         find(str(tmp_path / "n.ipynb"))
 
 
-@pytest.mark.parametrize("name", [*shipped.PAPERS, "portfolio"])
+@pytest.mark.parametrize("name", [*shipped.papers(), "portfolio"])
 def test_shipped_parameter_files_mean_the_same_to_us_and_to_papermill(name):
     notebook = find(name)
     files = {

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import re
+from pathlib import Path, PurePath
 
 import pytest
 import yaml
@@ -81,6 +82,10 @@ def read(notebook):
         ("model: binomial", "binomial"),
         ("anything: [1e-7, no, true, null, {a: 1}]", [1e-7, "no", True, None, {"a": 1}]),
         ("rate: 0.5", 0.5),
+        ("anything: [&a {x: 1, y: 2}, {y: 3, <<: *a}]", [{"x": 1, "y": 2}, {"x": 1, "y": 3}]),
+        ("weights: {<<: [{1: 1}, {1: 2, 2: 2}]}", {1: 1, 2: 2}),
+        ("anything: {'<<': '.inf'}", {"<<": ".inf"}),
+        ("label: .inf", ".inf"),
     ],
 )
 def test_a_value_is_read_by_its_parameters_type(read, line, value):
@@ -125,6 +130,12 @@ def test_a_legacy_code_page_is_refused_only_where_it_matters(read):
         ("tolerance: .nan", "must be a number"),
         ("tolerance: 1e999", "must be a number"),
         ("tolerance: 1e-999", "must be a number"),
+        ("limit: .inf", "must be a number that is finite"),
+        ("anything: [-.Inf]", "item 1 of anything must be a number that is finite"),
+        ("anything: {a: .nan}", "Put text in quotes"),
+        ("anything: 1e999", "within a float's range"),
+        ("anything: 0x1F", "decimal"),
+        ("weights: {<<: 1}", "merges a mapping"),
         ("layer: [1, 2, 3]", "a list of 2 values or null"),
         ("weights: {a: 1}", "a key of weights must be a whole number"),
         ("weights: {1: 1, 01: 2}", "has the key 1 twice"),
@@ -174,12 +185,14 @@ def test_all_of_a_files_faults_come_together(read):
         read("order: 0\nplot: true\nq: [2]\n")
 
 
+@pytest.mark.fuzz
 @given(st.binary(max_size=40) | st.text("order:q[]{},-#&*!?|>'\"\\ \n\t01.e", max_size=30))
 def test_any_bytes_give_values_or_an_input_error(read, content):
     with contextlib.suppress(InputError):
         assert set(read(content)) <= {"order", "q"}
 
 
+@pytest.mark.fuzz
 @given(
     st.fixed_dictionaries(
         {
@@ -207,7 +220,7 @@ def test_a_path_is_relative_to_its_file_and_a_setting_to_the_caller(
     file.write_text("policies: data/p.csv\nextra: [data\\p.csv]\n")
     monkeypatch.chdir(tmp_path)
     beside = str(file.parent.resolve() / "data" / "p.csv")
-    assert plan.batch(notebook, [file])[0].given == {"policies": beside, "extra": [beside]}
+    assert plan.batch(notebook, [file])[0].given == {"policies": beside, "extra": [Path(beside)]}
     for name in ("data/p.csv", "[a] #1: b.csv"):
         (run,) = plan.batch(notebook, [file], [("policies", name)])
         assert run.given["policies"] == str(tmp_path.resolve() / name)
@@ -261,3 +274,19 @@ def test_folder_names_suit_every_file_system(notebook, tmp_path):
         "rate=1",
         "rate=2.5",
     ]
+
+
+@pytest.mark.parametrize(
+    ("cell", "kind"),
+    [
+        ("src: Path = Path('a')", PurePath),
+        ("src = Path('a')", PurePath),
+        ("src = Path.home() / 'a'", PurePath),
+        ("src: str | Path = 'a'", str),
+    ],
+)
+def test_a_path_arrives_as_the_type_of_its_parameter(tmp_path, cell, kind):
+    path = write_notebook(tmp_path / "n.ipynb", cell).resolve()
+    (run,) = plan.batch(find(str(path)), settings=[("src", str(path))])
+    assert isinstance(run.given["src"], kind)
+    assert str(run.given["src"]) == str(path)

@@ -1,20 +1,18 @@
-"""Real kernels on tiny notebooks, and then the bookkeeping around them."""
+"""Real kernels on tiny notebooks."""
 
 import csv
-import errno
 import hashlib
 import json
 import os
 import signal
 import sys
+from pathlib import Path
 
 import psutil
 import pytest
 
-from riskrepro.harness.parameters import plan
 from riskrepro.harness.parameters.notebook import find
-from riskrepro.harness.runs import batch, execute, executors, folders
-from riskrepro.harness.runs import manifest as manifests
+from riskrepro.harness.runs import batch, execute, ownership
 from tests.harness.specimens import (
     OUT,
     SLEEPER,
@@ -38,14 +36,13 @@ if fault == 'die': os._exit(0)
 if fault == 'exit': sys.exit(0)
 if fault == 'quit': exit()
 if fault == 'driver': __import__('psutil').Process(os.getppid()).kill()
-if fault == 'silent': (out / 'checks.csv').write_text('check,status\\nTheorem 1,failed\\n')
 """
 
 
 def test_each_failure_ends_its_own_run_only(tmp_path, capsys):
     path = write_notebook(tmp_path / "n.ipynb", "fault: str = ''", FAULTY, "(out / 'end').touch()")
     out = tmp_path / "out"
-    sweep = "fault=raise,die,exit,quit,driver,silent,none"
+    sweep = "fault=raise,die,exit,quit,driver,none"
     assert invoke("run", path, "--sweep", sweep, "--out", out, "--jobs", 2) == 1
     stderr = capsys.readouterr().err
     for fault, kind, cell, cause in [
@@ -54,7 +51,6 @@ def test_each_failure_ends_its_own_run_only(tmp_path, capsys):
         ("exit", "exit", 3, "it called exit()"),
         ("quit", "exit", 3, "it called exit()"),
         ("driver", "worker", None, "the process that ran it ended"),
-        ("silent", "comparison", None, "1 of its comparisons and checks failed"),
     ]:
         record = manifest(out / f"fault={fault}")
         assert record["verdict"] == "failed"
@@ -66,7 +62,7 @@ def test_each_failure_ends_its_own_run_only(tmp_path, capsys):
     rows = list(csv.reader((out / "sweep.csv").read_text().splitlines()))
     assert rows[0] == ["run", "fault", "verdict", "length"]
     assert rows[1] == ["fault=raise", "raise", "failed", ""]
-    assert rows[7] == ["fault=none", "none", "completed", "4"]
+    assert rows[6] == ["fault=none", "none", "completed", "4"]
     assert 'href="fault%3Dnone/n.html"' in (out / "index.html").read_text("utf-8")
 
 
@@ -93,14 +89,15 @@ def test_ctrl_c_leaves_no_kernel_and_keeps_finished_runs(tmp_path):
     assert os.listdir(tmp_path / "outputs" / "runs" / "n") == ["nap=0"]
 
 
-def test_a_command_that_is_killed_leaves_no_kernel(tmp_path):
+def test_a_command_that_is_killed_leaves_no_kernel_and_holds_no_lock(tmp_path):
     write_notebook(tmp_path / "n.ipynb", "nap = 600", SLEEPER)
     with start(tmp_path, "run", "n.ipynb") as command:
         kernel = sleeping_kernel(tmp_path)
         driver = kernel.parent()
         command.kill()
     until(lambda: gone(kernel) and gone(driver))
-    assert not (tmp_path / "outputs").exists()
+    with ownership.locked(tmp_path / "outputs" / "runs" / "n"):
+        assert list(contents(tmp_path / "outputs")) == [f"runs/n/{ownership.LOCK}"]
 
 
 def test_values_arrive_as_data_in_this_interpreter_whatever_the_user_has_set_up(
@@ -150,91 +147,51 @@ def test_values_arrive_as_data_in_this_interpreter_whatever_the_user_has_set_up(
     assert record["duration"] > 0
 
 
-class Study:
-    """A notebook with an input file and a module, and a stand-in for its kernel."""
-
-    def __init__(self, folder, monkeypatch):
-        self.home, self.out, self.performed, self.error = folder, folder / "out", 0, None
-        self.settings = [("data", str(folder / "data.csv"))]
-        write_notebook(folder / "n.ipynb", "data: Path = None\nn = 1")
-        (folder / "data.csv").write_text("1")
-        (folder / "model.py").write_text("")
-        monkeypatch.setattr(execute, "perform", self.perform)
-
-    def perform(self, job):
-        self.performed += 1
-        files = {"table.csv": str(self.performed).encode()}
-        return execute.Outcome(self.error, files, {"environment": manifests.environment()})
-
-    def run(self, resume=False):
-        (run,) = plan.batch(find(str(self.home / "n.ipynb")), settings=self.settings)
-        with executors.local(1) as pool:
-            return batch.run_all([(run, self.out)], pool, resume=resume)[0]
+READER = f"""{OUT}
+import comm, sys
+sys.path.append('../library')
+import pack.part
+Path('scratch.txt').write_text(str(Path('scratch.txt').exists()))
+texts = [path.read_text() for path in (src, other, Path('rates' + '.txt'), Path('scratch.txt'))]
+Path('.hidden').read_text()
+(out / 'manifest.json').write_text('mine')
+(out / 'n.html').write_text('mine too')
+(out / 'checks.csv').write_text('check,status\\nIt holds,passed')
+state = dict(_model_name='IntSliderModel', description='level', value=7)
+state.update(_model_module='@jupyter-widgets/controls', _model_module_version='2')
+slider = comm.create_comm(target_name='jupyter.widget', data=dict(state=state))
+display({{'application/vnd.jupyter.widget-view+json': dict(model_id=slider.comm_id)}}, raw=True)
+"""
 
 
-@pytest.fixture
-def study(tmp_path, monkeypatch):
-    study = Study(tmp_path, monkeypatch)
-    assert study.run(resume=True).ok
-    return study
-
-
-CHANGES = {
-    "notebook": lambda s, _: write_notebook(s.home / "n.ipynb", "data: Path = None\nn = 1", "n"),
-    "parameter": lambda s, _: s.settings.append(("n", "1.0")),
-    "input": lambda s, _: (s.home / "data.csv").write_text("2"),
-    "module": lambda s, _: (s.home / "model.py").write_text("x = 1"),
-    "package": lambda _, patch: patch.setattr(manifests, "package_hash", lambda: "other"),
-    "versions": lambda _, patch: patch.setattr(manifests, "environment", lambda: {"python": "4"}),
-    "output": lambda s, _: (s.out / "table.csv").unlink(),
-    "manifest": lambda s, _: (s.out / "manifest.json").write_text("{"),
-}
-
-
-@pytest.mark.parametrize("change", CHANGES)
-def test_resume_skips_a_run_until_something_changes(study, monkeypatch, change):
-    assert study.run(resume=True).skipped
-    assert study.performed == 1
-    CHANGES[change](study, monkeypatch)
-    assert not study.run(resume=True).skipped
-    assert study.performed == 2
-
-
-def test_the_package_hash_follows_code_and_data(tmp_path, monkeypatch):
-    monkeypatch.setattr(manifests.shipped, "PACKAGE", tmp_path)
-    hashes = []
-    for name in ("a.py", "published/a.toml", "__pycache__/a.pyc", "_shipped/params/a.yaml"):
+def test_a_notebook_of_ones_own_is_watched_and_loses_nothing(tmp_path, monkeypatch, capsys):
+    read = ["library/pack/__init__.py", "library/pack/part.py", "mine/data/x.csv"]
+    read += ["mine/rates.txt", "mine/y.csv"]
+    for name in [*read, "mine/.hidden"]:
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text("1")
-        hashes.append(manifests.package_hash.__wrapped__())
-    assert hashes[0] != hashes[1] == hashes[2] == hashes[3]
+    cell = "src: Path = Path('data/x.csv')\nother: Path | None = None"
+    write_notebook(tmp_path / "mine/n.ipynb", f"from pathlib import Path\n{cell}", READER)
+    (tmp_path / "mine/n.yaml").write_text("other: y.csv")
+    monkeypatch.chdir(tmp_path)
+    assert invoke("reproduce", "mine/n.ipynb") == 0
+    assert "manifest.json is saved as manifest-2.json" in capsys.readouterr().err
+    out = tmp_path / "outputs" / "n"
+    record = manifest(out)
+    assert record["verdict"] == "reproduced"
+    assert [Path(path) for path in record["read"]] == [tmp_path.resolve() / name for name in read]
+    assert [(out / name).read_text() for name in ("manifest-2.json", "n-2.html")] == [
+        "mine",
+        "mine too",
+    ]
+    assert "level: 7" in (out / "n.html").read_text("utf-8")
+    executed = find(str(out / "n.ipynb"))
+    assert "widgets" in json.loads(executed.source)["metadata"]
+    assert executed.injected == {"other": tmp_path.resolve() / "mine/y.csv"}
 
-
-def test_good_results_survive_a_failed_rerun(study):
-    good = contents(study.out)
-    study.error = manifests.failure("exception", "no")
-    assert study.run().folder == study.out / "failed"
-    assert not batch.latest(study.out).ok
-    assert {n: d for n, d in contents(study.out).items() if not n.startswith("failed/")} == good
-    study.error = None
-    assert study.run().ok
-    assert sorted(os.listdir(study.out)) == ["manifest.json", "table.csv"]
-
-
-def test_resume_tries_a_failed_run_again(tmp_path, monkeypatch):
-    study = Study(tmp_path, monkeypatch)
-    study.error = manifests.failure("exception", "no")
-    assert [study.run(resume=True).folder for _ in range(2)] == [study.out] * 2
-    assert study.performed == 2
-
-
-def test_results_that_cannot_be_written_fail_the_run(study, monkeypatch):
-    def full(_):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    good = contents(study.out)
-    monkeypatch.setattr(folders.os, "fsync", full)
-    result = study.run()
-    assert "No space left on device" in result.error
-    assert result.page is None
-    assert contents(study.out) == good
+    monkeypatch.setattr(execute, "perform", lambda job: 1 / 0)
+    for name in read:
+        assert invoke("reproduce", "mine/n.ipynb", "--resume") == 0
+        (tmp_path / name).write_text("2")
+        assert invoke("reproduce", "mine/n.ipynb", "--resume") == 1
+        (tmp_path / name).write_text("1")

@@ -59,8 +59,8 @@ def test_inputs_go_out_and_results_come_back_over_the_connection(cluster, tmp_pa
     data = tmp_path / "data.csv"
     data.write_text("6")
     cell = f"""{OUT}
-assert data != {str(data.resolve())!r}
-(out / 'results.csv').write_text('name,value\\nratio,%g' % (int(open(data).read()) / n))"""
+assert str(data) != {str(data.resolve())!r}
+(out / 'results.csv').write_text('name,value\\nratio,%g' % (int(data.read_text()) / n))"""
     path = write_notebook(tmp_path / "n.ipynb", "data: 'Path' = None\nn: int = 1", cell)
     out = tmp_path / "out"
     words = ["run", path, "-p", "data", data, "--out", out, "--scheduler", cluster]

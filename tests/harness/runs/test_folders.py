@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from riskrepro import InputError
+from riskrepro.harness import workspace
 from riskrepro.harness.runs import folders
 from tests.harness.specimens import contents
 
@@ -110,3 +111,17 @@ def test_a_file_in_place_of_the_folder(tmp_path):
     (tmp_path / "out").touch()
     with pytest.raises(InputError, match="is not a folder"):
         folders.require_writable(tmp_path / "out" / "run")
+
+
+def test_files_are_staged_with_the_permissions_of_any_folder(tmp_path, monkeypatch):
+    (tmp_path / "ordinary").mkdir()
+    rename, modes = Path.rename, set()
+
+    def watched(source, target):
+        modes.update(p.stat().st_mode for p in source.parents if p.name.startswith(".partial"))
+        return rename(source, target)
+
+    monkeypatch.setattr(Path, "rename", watched)
+    publish(tmp_path / "run", table="1")
+    workspace.create(tmp_path / "copy", b"1")
+    assert modes == {(tmp_path / "ordinary").stat().st_mode}
