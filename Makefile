@@ -44,6 +44,9 @@ nbval: .venv/installed-test
 fuzz: .venv/installed-test
 	$(RUN) pytest -q -n auto tests --hypothesis-profile=long -m fuzz $(ARGS)
 
+lowest: .venv-lowest/installed
+	.venv-lowest/$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+
 bench: .venv-bench/installed
 	$(BENCH) benchmarks $(ARGS)
 
@@ -74,8 +77,17 @@ PEERS = $(shell .venv-bench/$(BIN)/python -c "import tomllib; \
 	$(BENCH) $(INSTALL) --editable .
 	$(foreach peer,$(PEERS),($(BENCH) $(INSTALL) "$(peer)" || echo "Left out: $(peer)") &&) echo done > $@
 
+# Each dependency at the version after its ">=". The test tools are the newest that fit.
+.venv-lowest/installed: pyproject.toml | .venv-lowest/created
+	@echo Installing riskrepro with its oldest dependencies into .venv-lowest.
+	$(@D)/$(BIN)/python -c "import tomllib; p = tomllib.load(open('$<', 'rb'))['project']; \
+		print('\n'.join(p['dependencies'] + p['optional-dependencies']['dask']).replace('>=', '=='))" \
+		> $(@D)/floors.txt
+	$(@D)/$(BIN)/python -m pip install --quiet --constraint $(@D)/floors.txt --editable ".[test]"
+	@echo done > $@
+
 # An environment that is there already is used as it is.
-.venv/created .venv-bench/created:
+.venv/created .venv-bench/created .venv-lowest/created:
 	$(if $(wildcard $(@D)/$(BIN)/pip*),,@$(PYTHON) -c "import sys; sys.version_info < (3, 11) and sys.exit( \
 		'riskrepro needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12')")
 	$(if $(wildcard $(@D)/$(BIN)/pip*),,$(PYTHON) -m venv $(@D))
