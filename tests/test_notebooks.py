@@ -1,4 +1,4 @@
-"""The four paper notebooks as files, and as runs under plain papermill."""
+"""The papers' notebooks as files, and as runs under plain papermill."""
 
 import ast
 import csv
@@ -17,20 +17,22 @@ import pytest
 import yaml
 
 from riskrepro import InputError
-from riskrepro.harness import plan
-from riskrepro.harness.notebook import find
+from riskrepro.harness import shipped
+from riskrepro.harness.parameters import plan
+from riskrepro.harness.parameters.notebook import find
 from riskrepro.harness.recording import OUTPUT_VARIABLE
 from riskrepro.study import Study, show
-from riskrepro.study.paper import load
+from riskrepro.study.printed_file import load
 
 ROOT = Path(__file__).parents[1]
-VARIATIONS = {
-    "kuon": "old_age",
-    "sundt": "jumbo",
-    "kornya": "pandemic",
-    "sundt_dhaene": "stress",
-}
-every_paper = pytest.mark.parametrize("name", VARIATIONS)
+PAPERS = shipped.papers()
+VARIATIONS = [
+    (max(names, key=len), file.stem)
+    for file in sorted((ROOT / "params").glob("*_*.yaml"))
+    if file.stem not in PAPERS and (names := [n for n in PAPERS if file.stem.startswith(f"{n}_")])
+]
+every_paper = pytest.mark.parametrize("name", PAPERS)
+every_variation = pytest.mark.parametrize(("name", "variation"), VARIATIONS)
 
 
 def read(name):
@@ -42,7 +44,7 @@ def rows(path):
         return list(csv.DictReader(file))
 
 
-def papermill(folder, name, parameters):
+def papermill(folder, notebook, file):
     """Run as the README says, in `folder`. A copy of the package there is the one imported."""
     kernel = folder / "jupyter/kernels/python3"
     kernel.mkdir(parents=True)
@@ -55,11 +57,14 @@ def papermill(folder, name, parameters):
         "JUPYTER_PATH": str(folder / "jupyter"),
         "IPYTHONDIR": str(folder / "ipython"),
     }
-    notebook, file = ROOT / f"notebooks/{name}.ipynb", ROOT / f"params/{parameters}.yaml"
     command = [sys.executable, "-m", "papermill", notebook, "out.ipynb", "-f", file]
     return subprocess.run(
         command, cwd=folder, env=environment, capture_output=True, encoding="utf-8", timeout=300
     )
+
+
+def ours(name, parameters):
+    return ROOT / f"notebooks/{name}.ipynb", ROOT / f"params/{parameters}.yaml"
 
 
 def spoil(folder, path, old, new):
@@ -81,9 +86,9 @@ def test_the_parameters_cell_the_parameter_file_and_the_papers_inputs_are_the_sa
     assert read(name).metadata.riskrepro.parameters.keys() == defaults.keys()
 
 
-@every_paper
-def test_riskrepro_run_reads_the_variation_as_papermill_does(name):
-    file = ROOT / f"params/{name}_{VARIATIONS[name]}.yaml"
+@every_variation
+def test_riskrepro_run_reads_the_variation_as_papermill_does(name, variation):
+    file = ROOT / f"params/{variation}.yaml"
     (run,) = plan.batch(find(name), [file])
     assert run.given == yaml.safe_load(file.read_text(encoding="utf-8"))
 
@@ -105,12 +110,15 @@ def test_a_notebook_holds_nothing_of_the_machine_that_ran_it(name):
     assert not re.search(r"site-packages|at 0x|[−-]0\.0+<", str(notebook))
 
 
-@pytest.mark.parametrize("name", ["kuon", "sundt", "kornya"])
+@pytest.mark.parametrize("name", [name for name in PAPERS if load(name).tables])
 def test_the_opening_verdict_has_the_counts_of_the_tracked_comparison(name):
     cells = rows(ROOT / f"outputs/{name}/comparison.csv")
     counts = Counter(cell["status"] for cell in cells)
-    verdict = "Of {} printed numbers, {match} match and {explained} are explained"
-    assert verdict.format(len(cells), **counts) in read(name).cells[0].source
+    verdict = f"Of {len(cells)} printed numbers, {counts['match']} match"
+    verdict += f" and {counts['explained']} are explained" if counts["explained"] else ""
+    opening = read(name).cells[0].source
+    assert verdict in opening
+    assert all(cell["explanation"] in opening for cell in cells)
     assert counts.keys() <= {"match", "explained", "unverified"}
     assert len(cells) == sum(len(table.printed) for table in load(name).tables.values())
 
@@ -125,7 +133,7 @@ def test_the_tracked_figures_are_those_of_the_notebook(name):
 
 def test_one_wrong_printed_digit_turns_the_run_red_and_changes_nothing_else(tmp_path):
     spoil(tmp_path, "papers/sundt/printed.toml", "0.06543", "0.06544")
-    run = papermill(tmp_path, "sundt", "sundt")
+    run = papermill(tmp_path, *ours("sundt", "sundt"))
     assert run.returncode == 1
     assert "Table 5, row 7, column Poisson: printed 0.06544, computed 0.0654" in run.stderr
     written, tracked = tmp_path / "outputs/sundt", ROOT / "outputs/sundt"
@@ -138,7 +146,7 @@ def test_one_wrong_printed_digit_turns_the_run_red_and_changes_nothing_else(tmp_
 
 def test_one_wrong_formula_turns_the_run_red(tmp_path):
     spoil(tmp_path, "bounds/stop_loss.py", "both - both.min(axis=0)", "both - both.max(axis=0)")
-    run = papermill(tmp_path, "sundt_dhaene", "sundt_dhaene")
+    run = papermill(tmp_path, *ours("sundt_dhaene", "sundt_dhaene"))
     assert run.returncode == 1
     assert "StudyFailed" in run.stderr
     checks = rows(tmp_path / "outputs/sundt_dhaene/checks.csv")
@@ -146,9 +154,9 @@ def test_one_wrong_formula_turns_the_run_red(tmp_path):
     assert (status["Lemma 2"], status["Theorem 2"]) == ("passed", "failed")
 
 
-@every_paper
-def test_other_inputs_check_the_theorems_and_never_say_reproduced(name, tmp_path):
-    run = papermill(tmp_path, name, f"{name}_{VARIATIONS[name]}")
+@every_variation
+def test_other_inputs_check_the_theorems_and_never_say_reproduced(name, variation, tmp_path):
+    run = papermill(tmp_path, *ours(name, variation))
     assert run.returncode == 0, run.stderr
     executed = nbformat.read(tmp_path / "out.ipynb", 4)
     outputs = [output for cell in executed.cells for output in cell.get("outputs", [])]
@@ -204,9 +212,18 @@ def test_the_theorems_hold_at_the_edges_of_the_inputs(name, parameters, run_here
     assert run_here(name, parameters)[-1].startswith("Nothing failed.")
 
 
-def test_a_model_that_does_not_exist_is_named_and_the_others_go_on(run_here):
-    shown = run_here("kuon", {"q": [0.6, 0.7, 0.8, 0.9], "largest_copies": 3})
-    assert any(line.startswith("Model 3.3 negative binomial does not exist") for line in shown)
+@pytest.mark.parametrize(
+    ("name", "parameters", "model"),
+    [
+        ("kuon", {"q": [0.6, 0.7, 0.8, 0.9], "largest_copies": 3}, "Model 3.3 negative binomial"),
+        ("sundt", {"q": [0.9], "amounts": [1, 30], "counts": [[10, 1]]}, "Model k^M"),
+        ("kornya", {"q": 0.3, "sizes": [90000], "largest_order": 1}, "De Pril's series"),
+        ("kornya", {"rates": [480], "lives": [[5000]], "largest_order": 2}, "Kornya's series"),
+    ],
+)
+def test_a_model_that_does_not_exist_is_named_and_the_rest_go_on(name, parameters, model, run_here):
+    shown = run_here(name, parameters)
+    assert any(line.startswith(f"{model} does not exist") for line in shown)
     assert shown[-1].startswith("Nothing failed.")
 
 

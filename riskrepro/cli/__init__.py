@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from riskrepro._version import __version__
-from riskrepro.cli import analyze, lab, reproduce, run
+from riskrepro.cli import analyze, lab, new, reproduce, run
 from riskrepro.cli.terminal import examples, say
 from riskrepro.errors import InputError
 
@@ -31,6 +31,7 @@ app.command(
 )(analyze.analyze)
 app.command(epilog=reproduce.EXAMPLES)(reproduce.reproduce)
 app.command(epilog=run.EXAMPLES, cls=run.Command)(run.run)
+app.command(epilog=new.EXAMPLES)(new.new)
 app.command(epilog=lab.EXAMPLES)(lab.lab)
 
 

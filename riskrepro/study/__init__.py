@@ -1,6 +1,7 @@
-"""What a paper's notebook needs besides the mathematics: marked tables, checks and a verdict."""
+"""Check a paper in a notebook: marked tables, checks and a verdict. These names are stable."""
 
 from riskrepro.study.margins import agree, at_most, printed
-from riskrepro.study.study import Study, StudyFailed
+from riskrepro.study.study import Study
+from riskrepro.study.verdict import StudyFailed
 
 __all__ = ["Study", "StudyFailed", "agree", "at_most", "printed"]

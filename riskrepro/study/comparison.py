@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal
+from decimal import ROUND_DOWN, ROUND_HALF_UP
 from typing import NamedTuple
 
+from riskrepro.study import numerals
+from riskrepro.study.numerals import last_unit, settled, written_like
 from riskrepro.study.paper import Erratum, Place, Table
 
 MATCH = "match"
@@ -26,27 +28,14 @@ class Cell(NamedTuple):
     computed: str
     status: str
     note: str
-
-
-def last_unit(printed: str) -> Decimal:
-    """One unit of the last printed digit: 0.01 for "35.52", 1e-12 for "101.020e-9"."""
-    return Decimal(1).scaleb(int(Decimal(printed).as_tuple().exponent))
+    explanation: str = ""
 
 
 def matches(printed: str, value: float) -> bool:
     """Whether `value` is within half a unit of the last printed digit."""
-    return math.isfinite(value) and 2 * abs(_decimal(value) - Decimal(printed)) <= last_unit(
-        printed
-    )
-
-
-def written_like(printed: str, value: float, more_digits: int = 3) -> str:
-    """`value` with the printed number's power of ten and `more_digits` further digits."""
     if not math.isfinite(value):
-        return ""
-    mantissa, e, power = printed.partition("e")
-    places = len(mantissa.partition(".")[2]) + more_digits
-    return f"{_decimal(value).scaleb(-int(power or 0)):z.{places}f}{e}{power}"
+        return False
+    return 2 * abs(settled(printed, value) - numerals.value(printed)) <= last_unit(printed)
 
 
 def compare(
@@ -66,7 +55,9 @@ def compare(
             status, note = MATCH, ""
         else:
             status, note = FAILED, "It differs by more than half a unit of the last printed digit."
-        cells.append(Cell(table.name, *place, printed, written_like(printed, value), status, note))
+        kind = table.errata[place].explanation if status == EXPLAINED else ""
+        shown = written_like(printed, value)
+        cells.append(Cell(table.name, *place, printed, shown, status, note, kind))
     return cells
 
 
@@ -80,7 +71,7 @@ def leave_out(table: Table, reason: str) -> list[Cell]:
 
 def _judge(erratum: Erratum, printed: str, value: float, redone: float) -> tuple[str, str]:
     if not matches(erratum.corrected, value):
-        return FAILED, f"The corrected value has moved from {erratum.corrected}."
+        return FAILED, f"It differs from the corrected value in the errata, {erratum.corrected}."
     if matches(printed, value):
         return FAILED, "It is listed as an erratum but agrees with the printed value."
     if not _comes_back(erratum.redo, printed, value, redone):
@@ -94,13 +85,8 @@ def _comes_back(redo: str | None, printed: str, value: float, redone: float) -> 
         case "notebook":
             return matches(printed, redone)
         case "cut":
-            return _decimal(value).quantize(unit, ROUND_DOWN) == Decimal(printed)
+            return settled(printed, value).quantize(unit, ROUND_DOWN) == numerals.value(printed)
         case "twice":
-            once = _decimal(value).quantize(unit.scaleb(-1), ROUND_HALF_UP)
-            return once.quantize(unit, ROUND_HALF_UP) == Decimal(printed)
+            once = settled(printed, value).quantize(unit.scaleb(-1), ROUND_HALF_UP)
+            return once.quantize(unit, ROUND_HALF_UP) == numerals.value(printed)
     return redo is None
-
-
-def _decimal(value: float) -> Decimal:
-    # Thirteen digits drop the binary noise, so an exact tie falls the same way on every machine.
-    return Decimal(f"{value:.12e}")

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
+from itertools import product
 from string import ascii_lowercase
 
 from riskrepro.harness.notation import label
 from riskrepro.study.comparison import EXPLAINED, MATCH, UNVERIFIED, Cell
+from riskrepro.study.numerals import is_number
 from riskrepro.study.paper import Table
 
 # Translucent, so that they suit a light and a dark theme. Each mark also differs in type.
 _SHADES = {EXPLAINED: "rgba(230,159,0,.25)", UNVERIFIED: "rgba(86,180,233,.25)"}
 _FAILED_SHADE = "rgba(213,94,0,.55)"
-_NUMBER = re.compile(r"(?:[-−]?[\d.]+(?:e[-+]?\d+)?|–)?")
+_LETTERS = ["".join(letters) for n in (1, 2) for letters in product(ascii_lowercase, repeat=n)]
 
 
 def plain(
@@ -30,7 +31,7 @@ def plain(
 def marked(table: Table, cells: Sequence[Cell]) -> str:
     """A printed table in the paper's layout, with a footnote for each kind of difference."""
     notes = list(dict.fromkeys(cell.note for cell in cells if cell.note))
-    letters = dict(zip(notes, ascii_lowercase, strict=False))
+    letters = dict(zip(notes, _LETTERS, strict=False))
     marks = {(cell.row, cell.column): _mark(table, cell, letters.get(cell.note)) for cell in cells}
     body = [
         [_heading(row), *(marks.get((row, column), _cell("")) for column in table.columns)]
@@ -39,7 +40,7 @@ def marked(table: Table, cells: Sequence[Cell]) -> str:
     matching = sum(cell.status == MATCH for cell in cells)
     lines = [f"Matching print: {matching} of {len(cells)}."]
     lines += [f"<sup>{letter}</sup> {label(note)}" for note, letter in letters.items()]
-    grid = _table(f"{table.name}. {table.title}", [table.corner, *table.columns], body, table.fold)
+    grid = _table(table.heading, [table.corner, *table.columns], body, table.fold)
     return f"{grid}\n<p><small>{'<br>'.join(lines)}</small></p>"
 
 
@@ -63,7 +64,7 @@ def _heading(text: str) -> str:
 
 
 def _cell(text: str) -> str:
-    style = "right;white-space:nowrap" if _NUMBER.fullmatch(text) else "left"
+    style = "right;white-space:nowrap" if is_number(text) or text in ("", "–") else "left"
     return f'<td style="text-align:{style}">{label(text)}</td>'
 
 

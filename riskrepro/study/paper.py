@@ -1,20 +1,24 @@
-"""What a paper prints, read from the `printed.toml` in its folder."""
+"""What a paper prints: its inputs, its tables, and what is known to be wrong in them."""
 
 from __future__ import annotations
 
-import csv
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from riskrepro.errors import InputError
-
-FOLDER = Path(__file__).parents[1] / "papers"
+from riskrepro.harness.parameters.suggestions import suggest
 
 Place = tuple[str, str]
 """A cell's row and column labels."""
+
+REDOS = ("notebook", "cut", "twice")
+EXPLANATIONS = {
+    "established": "with an established cause",
+    "fitted": "only with a fitted constant",
+    "likely": "with only a likely cause",
+}
+"""How well an erratum is explained, and how a verdict says so."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,8 @@ class Erratum:
 
     corrected: str
     cause: str
-    redo: str | None = None
+    redo: str | None
+    explanation: str
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,10 @@ class Table:
     errata: Mapping[Place, Erratum]
     unverified: Mapping[Place, str]
     fold: int | None = None
+
+    @property
+    def heading(self) -> str:
+        return f"{self.name}. {self.title}" if self.title else self.name
 
     def corrected(self, place: Place) -> str:
         """The cell as it should have been printed."""
@@ -66,78 +75,7 @@ class Paper:
     tables: Mapping[str, Table]
     slips: tuple[Slip, ...]
 
-
-def load(name: str) -> Paper:
-    """Read `papers/<name>/printed.toml`."""
-    known = sorted(path.parent.name for path in FOLDER.glob("*/printed.toml"))
-    if name not in known:
-        raise InputError(f"There is no paper named {name!r}; choose from {', '.join(known)}.")
-    return parse((FOLDER / name / "printed.toml").read_text(encoding="utf-8"))
-
-
-def parse(text: str) -> Paper:
-    """Read a paper's data, refusing whatever would let a cell escape the comparison."""
-    data = tomllib.loads(text)
-    tables: dict[str, Table] = {}
-    for entry in data.get("tables", []):
-        if entry["name"] in tables:
-            raise InputError(f"{entry['name']} is there twice.")
-        tables[entry["name"]] = _table(entry, data)
-    for entry in data.get("errata", []) + data.get("unverified", []):
-        if entry["table"] not in tables:
-            raise InputError(f"A note refers to {entry['table']}, which is not among the tables.")
-    slips = [Slip(**{**slip, "cause": _one_line(slip["cause"])}) for slip in data.get("slips", [])]
-    return Paper(data["inputs"], tables, tuple(slips))
-
-
-def _table(entry: Mapping[str, Any], data: Mapping[str, Any]) -> Table:
-    name = entry["name"]
-    (corner, *columns), *lines = _grid(entry["cells"], name)
-    rows = [line[0] for line in lines]
-    if len(set(rows)) < len(rows) or len(set(columns)) < len(columns):
-        raise InputError(f"{name} repeats a row or column label.")
-    if unknown := set(entry["depends"]) - set(data["inputs"]):
-        raise InputError(f"{name} depends on {min(unknown)!r}, which is not among the inputs.")
-    printed = {
-        (row, column): cell
-        for row, *cells in lines
-        for column, cell in zip(columns, cells, strict=True)
-        if cell
-    }
-    errata = {
-        (row, column): Erratum(corrected, _one_line(group["cause"]), group.get("redo"))
-        for group in data.get("errata", [])
-        if group["table"] == name
-        for row, column, corrected in _grid(group["cells"], f"an erratum to {name}")[1:]
-    }
-    unverified = {
-        (cell["row"], cell["column"]): _one_line(cell["reason"])
-        for cell in data.get("unverified", [])
-        if cell["table"] == name
-    }
-    if stray := (errata.keys() | unverified.keys()) - printed.keys():
-        raise InputError(f"A note refers to the cell {min(stray)}, which {name} does not print.")
-    return Table(
-        name=name,
-        title=entry["title"],
-        depends=frozenset(entry["depends"]),
-        corner=corner,
-        rows=tuple(rows),
-        columns=tuple(columns),
-        printed=printed,
-        errata=errata,
-        unverified=unverified,
-        fold=entry.get("fold"),
-    )
-
-
-def _grid(text: str, name: str) -> list[list[str]]:
-    lines = list(csv.reader(text.splitlines(), skipinitialspace=True))
-    for number, line in enumerate(lines, start=1):
-        if len(line) != len(lines[0]):
-            raise InputError(f"Line {number} of {name} has {len(line)} cells, not {len(lines[0])}.")
-    return lines
-
-
-def _one_line(text: str) -> str:
-    return " ".join(text.split())
+    def table(self, name: str) -> Table:
+        if name not in self.tables:
+            raise InputError(f"The paper has no table {name!r}. {suggest(str(name), self.tables)}")
+        return self.tables[name]

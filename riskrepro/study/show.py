@@ -8,12 +8,14 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from IPython.display import display
 
 from riskrepro.harness.notation import label
 from riskrepro.study import layout
-from riskrepro.study.comparison import Cell, written_like
+from riskrepro.study.comparison import Cell
+from riskrepro.study.numerals import written_like
 from riskrepro.study.paper import Paper, Place, Table
 
 
@@ -31,8 +33,8 @@ def frame(title: str, values: pd.DataFrame, spec: str, corner: str, folded: bool
     """Show floats in the format `spec`, with no negative zero; `folded` sets halves abreast."""
 
     def written(value: Any) -> str:
-        if isinstance(value, str | int):
-            return str(value)
+        if not isinstance(value, float | np.floating):
+            return "–" if value is None or value is pd.NA else str(value)
         # Twelve digits drop the binary noise, so an exact tie falls the same way on every machine.
         return "–" if math.isnan(value) else format(float(f"{value:.11e}"), f"z{spec}")
 
@@ -42,33 +44,34 @@ def frame(title: str, values: pd.DataFrame, spec: str, corner: str, folded: bool
 
 
 def marked(table: Table, cells: Sequence[Cell]) -> None:
-    _html(f"{table.name}. {table.title}", layout.marked(table, cells))
+    _html(table.heading, layout.marked(table, cells))
 
 
 def redone(table: Table, values: Mapping[Place, float]) -> None:
-    """Set a misprinted row or column beside its correction and the calculation that explains it."""
-    places = [place for place in table.printed if place in values]
-    if not places:
-        return
-    along, across = (0, 1) if len({column for _, column in places}) == 1 else (1, 0)
-    rows = [
-        ["as printed", *(table.printed[place] for place in places)],
-        ["as corrected", *(table.corrected(place) for place in places)],
-        ["as explained", *(written_like(table.printed[p], values[p], 1) for p in places)],
-    ]
-    header = [table.corner, *(place[along] for place in places)]
-    _grid(f"{table.name}: {places[0][across]}", header, rows)
+    """Set each misprinted row or column beside its correction and the calculation behind it."""
+    redone = [place for place in table.printed if place in values]
+    wrong = [place for place in redone if place in table.errata]
+    in_rows, in_columns = ({place[axis]: None for place in wrong} for axis in (0, 1))
+    along, across = (1, 0) if len(in_rows) < len(in_columns) else (0, 1)
+    for line in (in_rows, in_columns)[across]:
+        places = [place for place in redone if place[across] == line]
+        rows = [
+            ["as printed", *(table.printed[place] for place in places)],
+            ["as corrected", *(table.corrected(place) for place in places)],
+            ["as explained", *(written_like(table.printed[p], values[p], 1) for p in places)],
+        ]
+        _grid(f"{table.name}: {line}", [table.corner, *(place[along] for place in places)], rows)
 
 
 def errata(paper: Paper) -> None:
     causes = Counter(
-        (table.name, erratum.cause)
+        (table.name, erratum.explanation, erratum.cause)
         for table in paper.tables.values()
         for erratum in table.errata.values()
     )
     if causes:
-        rows = [(name, str(cells), cause) for (name, cause), cells in causes.items()]
-        _grid("Printed numbers", ("where", "cells", "cause"), rows)
+        rows = [(name, str(cells), *why) for (name, *why), cells in causes.items()]
+        _grid("Printed numbers", ("where", "cells", "explanation", "cause"), rows)
     if paper.slips:
         lines = [(slip.where, slip.printed, slip.corrected, slip.cause) for slip in paper.slips]
         _grid("Formulas", ("where", "printed", "corrected", "cause"), lines)

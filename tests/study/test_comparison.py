@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from riskrepro.study.comparison import compare, matches, written_like
+from riskrepro.study.comparison import compare, matches
+from riskrepro.study.numerals import written_like
 from riskrepro.study.paper import Erratum, Table
 
 PLACE = ("row", "column")
@@ -42,6 +43,13 @@ def judged(printed, value=None, erratum=None, redone=None, unverified=None):
         ("101.020e-9", 1.010204e-7, True),
         ("101.020e-9", 1.010206e-7, False),
         ("06", 6.0, True),
+        ("12%", 0.1249, True),
+        ("12%", 12.0, False),
+        ("12.0%", 0.1206, False),
+        ("1,234.5", 1234.54, True),
+        ("−3.1×10⁻⁹", -3.16e-9, False),
+        ("3.14159265358979", math.pi, True),
+        ("3.14159265358978", math.pi, False),
         ("1.0", math.nan, False),
         ("1.0", math.inf, False),
     ],
@@ -64,6 +72,9 @@ def test_the_rule_agrees_with_rational_arithmetic(digits, places, thousandths):
         ("448", 448.0, "448.000"),
         ("36.4155e-9", 3.64155123e-8, "36.4155123e-9"),
         ("0.00000", -3e-17, "0.00000000"),
+        ("12%", 0.12345, "12.345%"),
+        ("1,234.5", 1234.5, "1,234.5000"),
+        ("3.1×10⁻⁹", 3.14159e-9, "3.1416×10⁻⁹"),
     ],
 )
 def test_computed_has_three_more_digits_than_printed(printed, value, expected):
@@ -104,6 +115,7 @@ def test_an_unverified_cell_carries_its_reason():
         ("30", "300", None, 300.0, None, "explained"),
         ("30", "300", "misspelt", 300.0, None, "failed"),
         ("0.00076", "0.00077", "cut", 0.000767, None, "explained"),
+        ("0.076%", "0.077%", "cut", 0.000767, None, "explained"),
         ("0.00075", "0.00077", "cut", 0.000767, None, "failed"),
         ("9.89290e-9", "9.89289e-9", "twice", 9.89289498e-9, None, "explained"),
         ("9.89290e-9", "9.89289e-9", "twice", 9.89289440e-9, None, "failed"),
@@ -112,4 +124,6 @@ def test_an_unverified_cell_carries_its_reason():
 def test_an_erratum_needs_its_corrected_value_and_its_cause(
     printed, corrected, redo, value, redone, status
 ):
-    assert judged(printed, value, Erratum(corrected, "Why.", redo), redone).status == status
+    assert (
+        judged(printed, value, Erratum(corrected, "Why.", redo, "likely"), redone).status == status
+    )

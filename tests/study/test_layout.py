@@ -5,7 +5,7 @@ import pytest
 from riskrepro.harness.notation import label
 from riskrepro.study.comparison import compare
 from riskrepro.study.layout import marked, plain
-from riskrepro.study.paper import load
+from riskrepro.study.printed_file import load
 
 
 def text_rows(markup):

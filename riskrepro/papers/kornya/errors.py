@@ -16,19 +16,28 @@ from riskrepro.papers.kornya.tables import Approximations, approximate
 OVERALL = ["width-norm (1.7)", "width-norm (1.22)"]
 BY_AMOUNT = ["width-norm (1.12)", "width-norm (1.25)"]
 _RESOLUTION = 1e-11  # a smaller difference of distribution functions is too near rounding error
+_WIDTH_NORM = (  # the uniform and the pointwise bound, their series, and whether they go by amount
+    ("(1.7)", "(1.6)", "Hipp", hipp_bound, False),
+    ("(1.22)", "(1.21)", "Kornya", kornya_bound, False),
+    ("(1.12)", "(1.11)", "Hipp", hipp_bound, True),
+    ("(1.25)", "(1.24)", "Kornya", kornya_bound, True),
+)
 
 
 def uniform(case: Approximations) -> pd.DataFrame:
-    """The bounds on the Kolmogorov distance, each with the true distance."""
+    """The bounds on the Kolmogorov distance, each with the true distance.
+
+    Both are infinite for a series that overflows.
+    """
     book, order = case.book, case.order
-    bounds = {
-        "width-norm (1.7)": (case.hipp, hipp_bound(book, case.hipp, order)),
-        "width-norm (1.22)": (case.kornya, kornya_bound(book, case.kornya, order)),
-        "width-norm (1.12)": (case.hipp, hipp_bound(book, case.hipp, order, by_amount=True)),
-        "width-norm (1.25)": (case.kornya, kornya_bound(book, case.kornya, order, by_amount=True)),
-        "De Pril (1.30)": (case.de_pril, classical.de_pril(book, order)),
-    }
-    rows = {name: (bound, rr.kolmogorov(case.exact, law)) for name, (law, bound) in bounds.items()}
+    distances = {name: rr.kolmogorov(case.exact, law) for name, law in case.laws.items()}
+    rows = {}
+    for number, _, name, theorem, by_amount in _WIDTH_NORM:
+        law = case.laws.get(name)
+        bound = np.inf if law is None else theorem(book, law, order, by_amount=by_amount)
+        rows[f"width-norm {number}"] = bound, distances.get(name, np.inf)
+    bound = classical.de_pril(book, order) if "De Pril" in case.laws else np.inf
+    rows["De Pril (1.30)"] = bound, distances.get("De Pril", np.inf)
     return pd.DataFrame.from_dict(rows, orient="index", columns=["bound", "error"], dtype=float)
 
 
@@ -43,14 +52,10 @@ def pointwise(case: Approximations) -> pd.DataFrame:
     """The pointwise bounds and the true errors, with columns as in `by_order`."""
     book, order, points = case.book, case.order, case.exact.points
     columns = {}
-    for name, law, theorem, by_amount in (
-        ("(1.6)", case.hipp, hipp_bound, False),
-        ("(1.11)", case.hipp, hipp_bound, True),
-        ("(1.21)", case.kornya, kornya_bound, False),
-        ("(1.24)", case.kornya, kornya_bound, True),
-    ):
-        columns["bound", name] = theorem(book, law, order, by_amount=by_amount, at=points)
-        columns["error", name] = np.abs(case.exact.cdf(points) - law.cdf(points))
+    for _, number, name, theorem, by_amount in _WIDTH_NORM:
+        if (law := case.laws.get(name)) is not None:
+            columns["bound", number] = theorem(book, law, order, by_amount=by_amount, at=points)
+            columns["error", number] = np.abs(case.exact.cdf(points) - law.cdf(points))
     return pd.DataFrame(columns, index=points)
 
 
@@ -75,18 +80,20 @@ def poisson_errors(cases: Sequence[Approximations]) -> pd.DataFrame:
 
 def errors_and_bounds(case: Approximations) -> tuple[Floats, Floats]:
     """All that `uniform` and `pointwise` hold, and the sum of |f − f**| that (1.30) bounds."""
-    points = np.union1d(case.exact.points, case.de_pril.points)
-    variation = np.sum(np.abs(case.exact.pmf(points) - case.de_pril.pmf(points)))
-    tables = uniform(case), pointwise(case)
+    tables = [table for table in (uniform(case), pointwise(case)) if not table.empty]
     error, bound = (
         np.concatenate([t[side] for t in tables], axis=None) for side in ("error", "bound")
     )
+    if (law := case.laws.get("De Pril")) is None:
+        return error, bound
+    points = np.union1d(case.exact.points, law.points)
+    variation = np.sum(np.abs(case.exact.pmf(points) - law.pmf(points)))
     return np.append(error, variation), np.append(bound, classical.de_pril(case.book, case.order))
 
 
 def quotable(table: pd.DataFrame) -> pd.DataFrame:
-    """`table` with its errors to two digits, and without those that may be rounding error."""
-    error = table["error"].where(table["error"] > _RESOLUTION)
+    """`table` with its errors to two digits, less the infinite and those that may be noise."""
+    error = table["error"].where((table["error"] > _RESOLUTION) & (table["error"] < np.inf))
     quoted = table.copy()
     quoted["error"] = error.map(lambda value: float(f"{value:.1e}"))
     return quoted

@@ -9,9 +9,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from riskrepro.papers import drawing
 from riskrepro.papers.kornya.errors import quotable
 from riskrepro.papers.kornya.tables import Approximations
+from riskrepro.plots import drawing
 
 _PANELS = {
     "Hipp, $F_K$": {"width-norm (1.7)": 0, "width-norm (1.12)": 1},

@@ -3,40 +3,61 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 import riskrepro as rr
 from riskrepro.bounds import classical
-from riskrepro.bounds.width_norm import deltas, gammas, hipp_bound, kornya_bound
+from riskrepro.bounds.width_norm import deltas, gammas, hipp_bound, kornya_bound, require_small_q
 from riskrepro.errors import InputError
 from riskrepro.methods.series import log_coefficients
 from riskrepro.papers import grid
 
 MISPRINTED_ROW = "|F(λ) − F**(λ)|"
+_SERIES = {"Hipp": rr.hipp, "Kornya": rr.kornya, "De Pril": rr.de_pril}
 
 
 @dataclass(frozen=True)
 class Approximations:
-    """A portfolio's exact F, and Hipp's F_K, Kornya's F* and De Pril's F** of one order."""
+    """A portfolio's exact F, and Hipp's F_K, Kornya's F* and De Pril's F** of one order.
+
+    A series that overflows is not among the `laws`; `refusals` has the reason.
+    """
 
     book: rr.Portfolio
     order: int
     exact: rr.Distribution
-    hipp: rr.Distribution
-    kornya: rr.Distribution
-    de_pril: rr.Distribution
+    laws: Mapping[str, rr.Distribution]
+    refusals: Mapping[str, str]
+
+    @property
+    def hipp(self) -> rr.Distribution:
+        return self.laws["Hipp"]
+
+    @property
+    def kornya(self) -> rr.Distribution:
+        return self.laws["Kornya"]
+
+    def cdf(self, name: str, x: ArrayLike) -> Any:
+        return self.laws[name].cdf(x) if name in self.laws else math.nan
 
 
 def approximate(
     book: rr.Portfolio, order: int, exact: rr.Distribution | None = None
 ) -> Approximations:
-    series = (method(book, order) for method in (rr.hipp, rr.kornya, rr.de_pril))
-    return Approximations(book, order, exact or rr.exact(book), *series)
+    require_small_q(book)
+    laws, refusals = {}, {}
+    for name, method in _SERIES.items():
+        try:
+            laws[name] = method(book, order)
+        except InputError as error:
+            refusals[name] = str(error)
+    return Approximations(book, order, exact or rr.exact(book), laws, refusals)
 
 
 def at_the_mean(cases: Sequence[Approximations]) -> pd.DataFrame:
@@ -46,7 +67,9 @@ def at_the_mean(cases: Sequence[Approximations]) -> pd.DataFrame:
     columns = {}
     for case in cases:
         book, mean = case.book, case.book.mean()
-        exact, star, two_stars = (law.cdf(mean) for law in (case.exact, case.kornya, case.de_pril))
+        exact = case.exact.cdf(mean)
+        star, two_stars = case.cdf("Kornya", mean), case.cdf("De Pril", mean)
+        bound = kornya_bound(book, case.kornya, 1, at=mean) if "Kornya" in case.laws else math.nan
         columns[book.size] = {
             "λ": mean,
             "F(λ)": exact,
@@ -56,7 +79,7 @@ def at_the_mean(cases: Sequence[Approximations]) -> pd.DataFrame:
             "De Pril-Dhaene bound (1.33)": classical.poisson_distance(book),
             "F*(λ)": star,
             "|F(λ) − F*(λ)|": abs(exact - star),
-            "width-norm bound (1.21)": kornya_bound(book, case.kornya, 1, at=mean),
+            "width-norm bound (1.21)": bound,
             "F**(λ)": two_stars,
             MISPRINTED_ROW: abs(exact - two_stars),
             "De Pril bound (1.30)": classical.de_pril(book, 1),
@@ -113,7 +136,8 @@ def coefficients(case: Approximations) -> pd.DataFrame:
 def scalar(case: Approximations) -> pd.DataFrame:
     """F(0)/F*(0) of (1.29), from the logarithms because either may underflow."""
     log_zero = case.book.count @ np.log1p(-case.book.q)
-    ratio = math.exp(log_zero - log_coefficients(case.book, "kornya", case.order)[0])
+    with np.errstate(over="ignore"):
+        ratio = np.exp(log_zero - log_coefficients(case.book, "kornya", case.order)[0])
     return pd.DataFrame({"value": {"F(0)/F*(0)": ratio}})
 
 
@@ -125,27 +149,31 @@ def around_percentiles(case: Approximations, levels: Sequence[float]) -> pd.Data
     level = np.divide(levels, 100)
     percentiles = np.asarray(case.exact.ppf(level + np.minimum(0.00005, (1 - level) / 2)))
     points = np.unique([percentiles - case.book.unit, percentiles])
-    laws = {"F": case.exact, "F_K": case.hipp, "F*": case.kornya, "F**": case.de_pril}
+    columns = {"F": case.exact.cdf(points)}
+    for symbol, name in zip(("F_K", "F*", "F**"), _SERIES, strict=True):
+        columns[symbol] = case.cdf(name, points)
     labels = [f"{point:.12g}" for point in points]
-    return pd.DataFrame({name: law.cdf(points) for name, law in laws.items()}, index=labels)
+    return pd.DataFrame(columns, index=labels)
 
 
 def largest_masses(case: Approximations) -> pd.DataFrame:
     """Table 5. The sum of the l largest masses is the width only if the masses have one peak."""
     amounts = pd.RangeIndex(1, int(case.book.largest().max()) + 1)
-    top = np.argsort(-case.hipp.masses, kind="stable")[: amounts.size]
-    columns = {
-        "units": np.round(case.hipp.points[top] / case.book.unit),
-        "f_K": case.hipp.masses[top],
-        "f*": -np.sort(-case.kornya.masses)[: amounts.size],
-    }
+    columns = dict.fromkeys(("units", "f_K", "f*"), np.zeros(0))
+    if "Hipp" in case.laws:
+        top = np.argsort(-case.hipp.masses, kind="stable")[: amounts.size]
+        columns["units"] = np.round(case.hipp.points[top] / case.book.unit)
+        columns["f_K"] = case.hipp.masses[top]
+    if "Kornya" in case.laws:
+        columns["f*"] = -np.sort(-case.kornya.masses)[: amounts.size]
     table = pd.DataFrame({name: pd.Series(values) for name, values in columns.items()})
     table = table.set_axis(table.index + 1).reindex(amounts)
     table["sum of f_K"], table["sum of f*"] = table["f_K"].cumsum(), table["f*"].cumsum()
     for name, terms in (("δ_l", deltas), ("γ_l", gammas)):
         largest, values = terms(case.book, case.order)
         table[name] = pd.Series(values, index=largest).reindex(amounts, fill_value=0.0)
-    return pd.concat([table, table[["f_K", "f*", "δ_l", "γ_l"]].sum().to_frame("Total").T])
+    total = table[["f_K", "f*", "δ_l", "γ_l"]].sum(min_count=1)
+    return pd.concat([table, total.to_frame("Total").T])
 
 
 def orders(book: rr.Portfolio, tolerances: Sequence[float]) -> pd.DataFrame:
@@ -157,8 +185,7 @@ def orders(book: rr.Portfolio, tolerances: Sequence[float]) -> pd.DataFrame:
         except InputError:
             return "none"
 
-    methods = {"Hipp": rr.hipp, "Kornya": rr.kornya, "De Pril": rr.de_pril}
-    columns = {name: [chosen(methods[name], t) for t in tolerances] for name in methods}
+    columns = {name: [chosen(_SERIES[name], t) for t in tolerances] for name in _SERIES}
     return pd.DataFrame(columns, index=pd.Index([f"{t:.0e}" for t in tolerances], name="tolerance"))
 
 

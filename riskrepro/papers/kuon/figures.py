@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from riskrepro.papers import drawing
 from riskrepro.papers.kuon.growth import Growth
 from riskrepro.papers.kuon.models import MODELS, Laws, errors
+from riskrepro.plots import drawing
 
 
 def stop_loss_errors(laws: Laws, title: str) -> Figure:

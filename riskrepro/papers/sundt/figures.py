@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from riskrepro.model.distribution import Distribution
-from riskrepro.papers import drawing
 from riskrepro.papers.sundt.tables import tabulate
+from riskrepro.plots import drawing
 
 _FUNCTIONS = {"pmf": "density", "sf": "tail", "stop_loss": "stop-loss premium"}
 _LEGEND = {"Poisson": "compound Poisson", "f^N": "natural, $f^{N*}$", "k^M": "binomial, $k^{M*}$"}
@@ -23,9 +23,10 @@ def error_figure(models: Mapping[str, Distribution], function: str) -> Figure:
     truth = table["exact"].where(table["exact"] > 0)
     figure, (axes,) = drawing.panels()
     axes.axhline(0, color="0.4", linewidth=0.8)
-    for index, (name, label) in enumerate(_LEGEND.items()):
+    for index, name in enumerate(table.columns.drop("exact")):
         error = (100 * (table[name] / truth - 1)).round(6)
-        axes.plot(totals, error, label=label, **drawing.series(index, markers=totals.size <= 60))
+        look = drawing.series(index, markers=totals.size <= 60)
+        axes.plot(totals, error, label=_LEGEND[name], **look)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     drawing.percent_axis(axes, f"error in the {_FUNCTIONS[function]}", linear=1)
     axes.set_xlabel("total claims $y$")

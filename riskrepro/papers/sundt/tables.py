@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -30,10 +31,12 @@ def average_density(book: Portfolio) -> Floats:
 
 
 def parameters(book: Portfolio) -> pd.DataFrame:
-    """λ, M and π of Section 1."""
-    count = fit(book, "binomial", "jewell_sundt").count
-    assert isinstance(count, Binomial)
-    values = {"λ": book.expected_claims(), "M": count.trials, "π": count.q}
+    """λ, M and π of Section 1. The last two are NaN if Jewell and Sundt's model does not exist."""
+    values = {"λ": book.expected_claims(), "M": np.nan, "π": np.nan}
+    with contextlib.suppress(InputError):
+        count = fit(book, "binomial", "jewell_sundt").count
+        assert isinstance(count, Binomial)
+        values |= {"M": count.trials, "π": count.q}
     return pd.DataFrame([values], index=["value"])
 
 

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from riskrepro.bounds.stop_loss import stop_loss_bounds
-from riskrepro.papers import drawing
 from riskrepro.papers.sundt_dhaene.cases import Case, beyond
+from riskrepro.plots import drawing
 
 _THEOREMS = ("Theorem 1", "Theorem 2")
 _DIFFERENCE = "premium with $P$ − premium with $Q$"
