@@ -2,23 +2,33 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 import os
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 
 from riskrepro.errors import InputError
-from riskrepro.files.headers import ROLES
-from riskrepro.files.numbers import MARKS
 from riskrepro.files.wording import listed, quoted
 
+MARKS = {"point": ".", "comma": ","}
+FIGURES = ("q", "amount", "count", "share", "frequency")
+ROLES = (*FIGURES, "male", "female", "id", "birth", "issue")
 SCALE_FLAGS = {"q": "--rates-per", "amount": "--amounts-in", "share": "--shares-per"}
+
+_TEXTS = ("sheet", "rates_sheet", "separator", "encoding", "range", "rates_range", "life", "as_of")
+_CHOICES = {
+    "age_basis": ("last", "nearest", "next"),
+    "select_by": ("issue", "attained"),
+    "date_order": ("day-first", "month-first"),
+}
 
 
 @dataclass(frozen=True)
 class Options:
-    """The arguments of `read_portfolio` that bear on reading, checked."""
+    """The arguments of `read_portfolio` that bear on reading, checked. It describes each."""
 
     columns: Mapping[str, str | None] = field(default_factory=dict)
     keys: Mapping[str, str | None] = field(default_factory=dict)
@@ -30,12 +40,13 @@ class Options:
     decimal: str | None = None
     separator: str | None = None
     encoding: str | None = None
-    skip: Sequence[int] = ()
-    set: Sequence[str] = ()
+    skip: Sequence[int | str] = ()
+    set: Sequence[str] | Mapping[str, str | float] = ()
     where: Sequence[str] = ()
     rates_where: Sequence[str] = ()
-    as_of: str | None = None
+    as_of: str | datetime.date | None = None
     age_basis: str = "last"
+    date_order: str | None = None
     select_by: str | None = None
     range: str | None = None
     rates_range: str | None = None
@@ -43,35 +54,73 @@ class Options:
     years: float | None = None
 
     def __post_init__(self) -> None:
+        self._make_plain()
         for name, pairs in (("columns", self.columns), ("keys", self.keys)):
             if not isinstance(pairs, Mapping) or not all(
                 isinstance(key, str) and isinstance(value, str | None)
                 for key, value in pairs.items()
             ):
                 raise InputError(f"{name} must map text to text, not {pairs!r}.")
-        for name in ("sheet", "rates_sheet", "separator", "encoding"):
+        for name in _TEXTS:
             if not isinstance(getattr(self, name), str | None):
                 raise InputError(f"{name} must be text, not {getattr(self, name)!r}.")
         for role, header in self.columns.items():
             if role not in ROLES:
                 raise InputError(f"--column: {quoted(role)} is no role. They are {listed(ROLES)}.")
-            if not header and role in ("q", "amount"):
+            if not header and role in ("q", "amount", "male", "female"):
                 raise InputError(f"--column {role}= needs a header after the equals sign.")
-        for role, flag in SCALE_FLAGS.items():
-            scale = self.scale(role)
-            if scale is not None and not (isinstance(scale, Real) and 0 < scale < math.inf):
-                raise InputError(f"{flag} must be a number above 0, not {scale!r}.")
+        numbers = {flag: self.scale(role) for role, flag in SCALE_FLAGS.items()}
+        for flag, number in (numbers | {"--years": self.years}).items():
+            if number is not None and not (isinstance(number, Real) and 0 < number < math.inf):
+                raise InputError(f"{flag} must be a number above 0, not {number!r}.")
         if self.decimal not in (None, *MARKS, *MARKS.values()):
             raise InputError(f"--decimal must be point or comma, not {quoted(str(self.decimal))}.")
-        if isinstance(self.skip, int) or not all(isinstance(n, Integral) for n in self.skip):
-            raise InputError(f"skip must list line numbers, not {self.skip!r}.")
+        for name, words in _CHOICES.items():
+            if (given := getattr(self, name)) not in (*words, getattr(Options, name)):
+                flag = "--" + name.replace("_", "-")
+                raise InputError(f"{flag} must be {' or '.join(words)}, not {quoted(str(given))}.")
+        _spans(self.skip)
+
+    def _make_plain(self) -> None:
+        """Give each field one form, which JSON and YAML can hold."""
+        if isinstance(self.as_of, datetime.date):
+            object.__setattr__(self, "as_of", self.as_of.isoformat()[:10])
+        if isinstance(self.set, Mapping):
+            object.__setattr__(self, "set", [f"`{k}` = {v}" for k, v in self.set.items()])
+        for name in ("set", "where", "rates_where", "skip"):
+            given = getattr(self, name)
+            if given is None or isinstance(given, str):
+                object.__setattr__(self, name, () if given is None else (given,))
+            elif name != "skip" and not (
+                isinstance(given, Sequence) and all(isinstance(text, str) for text in given)
+            ):
+                raise InputError(f"{name} must be text or a list of texts, not {given!r}.")
 
     @property
     def decimal_mark(self) -> str | None:
         return MARKS.get(self.decimal, self.decimal) if self.decimal else None
 
+    @property
+    def skipped(self) -> list[tuple[int, int]]:
+        """The first and last line of each stretch to skip."""
+        return _spans(self.skip)
+
     def scale(self, role: str) -> float | None:
         return {"q": self.rates_per, "amount": self.amounts_in, "share": self.shares_per}.get(role)
+
+
+def _spans(skip: object) -> list[tuple[int, int]]:
+    if not isinstance(skip, Iterable) or not all(isinstance(n, Integral | str) for n in skip):
+        raise InputError(f"skip must list line numbers, not {skip!r}.")
+    spans = []
+    for part in (part.strip() for entry in skip for part in str(entry).split(",")):
+        found = re.fullmatch(r"([0-9]{1,12})(?: ?[-–] ?([0-9]{1,12}))?", part)
+        if not found or int(found[1]) > int(found[2] or found[1]):
+            raise InputError(
+                f"--skip takes line numbers and ranges, as in --skip 3,17-20, not {quoted(part)}."
+            )
+        spans.append((int(found[1]), int(found[2] or found[1])))
+    return spans
 
 
 def rate_sources(texts: Sequence[str]) -> str | dict[str, str] | None:

@@ -92,7 +92,7 @@ def read_rows(
         progress=lambda share: progress(0.6 * share),
     )
     chosen = _choose(table, roles, named)
-    table, empty = tidy(table, options.skip)
+    table, empty = tidy(table, [n for a, b in options.skipped for n in range(a, b + 1)])
     if not len(table):
         raise InputError(f"{table.name} has no policies under its header.")
     progress(0.7)
