@@ -34,5 +34,6 @@ rates_per: null
 amounts_in: null
 shares_per: null
 decimal: null
+date_order: null
 separator: null
 encoding: null

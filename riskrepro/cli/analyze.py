@@ -77,6 +77,7 @@ def analyze(
     amounts_in: Annotated[One, _flag("--amounts-in N", "1000 if amounts are thousands.")] = None,
     shares_per: Annotated[One, _flag("--shares-per N", "100 if shares are per cent.")] = None,
     decimal: Annotated[One, _flag("--decimal point|comma", "Settles 1.250.")] = None,
+    date_order: Annotated[One, _flag("--date-order ORDER", "day-first or month-first.")] = None,
     separator: Annotated[One, _flag("--separator CHAR", "Between cells.")] = None,
     encoding: Annotated[One, _flag("--encoding NAME", "Such as cp1250.")] = None,
 ) -> None:
