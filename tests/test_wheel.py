@@ -28,6 +28,7 @@ def test_it_holds_the_package_and_the_notebooks_and_nothing_else(wheel):
         return {p.relative_to(ROOT).as_posix() for p in paths if "__pycache__" not in p.parts}
 
     packed = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
+    assert "riskrepro/py.typed" in packed
     shipped = files("notebooks", "*.ipynb") | files("params", "**/*")
     assert packed == files("riskrepro", "**/*") | {f"riskrepro/_shipped/{n}" for n in shipped}
 
@@ -53,7 +54,9 @@ def test_it_works_unactivated_in_an_empty_folder(wheel, tmp_path):
     assert "reproduced" in run(command, "reproduce", "sundt")
     table = Path("outputs", "sundt", "comparison.csv")
     assert (folder / table).read_text("utf-8") == (ROOT / table).read_text("utf-8")
-    assert (folder / "outputs" / "index.html").is_file()
+    run(command, "new", "mine")
+    assert "reproduced" in run(command, "reproduce", "mine/mine.ipynb")
+    assert "2 of 2 papers" in (folder / "outputs" / "index.html").read_text("utf-8")
     assert json.loads(run(command, "analyze", "--example", "--json"))["mean"] > 0
     (folder / "policies.csv").write_text("q,amount\n0.5,10\n0.25,4\n")
     assert json.loads(run(command, "analyze", "policies.csv", "--json"))["mean"] == pytest.approx(6)
