@@ -14,8 +14,12 @@ NO_RETRY = 1.2  # on convolving everything, in place of a second try at the tran
 SMALL_POINTS, SMALL_ROWS = 2048, 256
 # With more rows, estimating the cost of convolution takes as long as trying the transform.
 MANY_ROWS = 20_000
+# Rows of one amount from which matrix products give their power sums sooner than plain passes.
+LONG_RUN = 2000
 # With fewer rows, their product at each frequency is quicker than their cumulants.
 EXPANDED_ROWS = 1000
+# Up to these q, for fixed amounts and for others, the series in the odds is quicker still.
+EXPANDED_Q = 1 / 4, 1 / 12
 
 # With this many expected claims the total is smooth, and about so many frequencies matter.
 SMOOTH_CLAIMS, SMOOTH_FREQUENCIES = 100, 60

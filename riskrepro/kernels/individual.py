@@ -65,10 +65,10 @@ def _attempts(
     for attempt in range(4):
         gap = gaps(moments(groups)[0])[attempt > 0]
         tilts = outline.tilts(-math.log(tail), gap)
-        light, heavy = _split(bulk, [log_series.converges(g, tilts[-1]) for g in bulk])
+        small, large = _small(bulk, cumulant_series.needed_radius(bulk, tilts))
+        light, heavy = _split(large, [log_series.converges(g, tilts[-1]) for g in large])
         spare = min(costs.PATIENCE, cost()) / 4 if attempt else costs.AWKWARD
-        small, large = _small(heavy, cumulant_series.needed_radius(bulk, tilts))
-        direct, late = _route(light + small, large, points, spare, depth)
+        direct, late = _route(light + small, heavy, points, spare, depth)
         bulk, after = light + small + direct, after + late
         if not bulk or (attempt > 1 and not late):
             return
@@ -77,9 +77,11 @@ def _attempts(
             tilts = outline.tilts(-math.log(tail), gap, cap=tilts[-1])
         series = log_series.exact_series(light, tilts[-1])
         radius = cumulant_series.needed_radius(bulk, tilts)
-        small, direct = _small(small + direct, radius)
+        small, others = _small(small, radius)
         expansion = cumulant_series.expanded(small, radius) if small else None
-        window = invert(partial(tilt_portfolio, series, expansion, direct), outline, tilts, depth)
+        window = invert(
+            partial(tilt_portfolio, series, expansion, direct + others), outline, tilts, depth
+        )
         yield convolution.add_groups(window.shifted(origin(bulk)), after, negligible(depth))
 
 
@@ -99,8 +101,12 @@ def _split(groups: Sequence[Group], masks: Sequence[Mask]) -> tuple[list[Group],
 
 def _small(groups: list[Group], radius: float) -> tuple[list[Group], list[Group]]:
     """The rows to sum by their cumulants, if there are enough of them, and the others."""
-    small, large = _split(groups, [cumulant_series.is_small(g, radius) for g in groups])
-    return (small, large) if sum(map(len, small)) >= costs.EXPANDED_ROWS else ([], groups)
+    if all(g.highest_q <= costs.EXPANDED_Q[g.width > 1] for g in groups):
+        return [], groups
+    masks = [
+        cumulant_series.is_small(g, radius) & (g.q > costs.EXPANDED_Q[g.width > 1]) for g in groups
+    ]
+    return _split(groups, masks) if sum(map(np.sum, masks)) >= costs.EXPANDED_ROWS else ([], groups)
 
 
 def _route(

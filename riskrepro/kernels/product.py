@@ -49,8 +49,9 @@ def tilt_portfolio(
         ceiling = rough.real + _ceiling(bounded, n) if bounded else rough.real
         k = np.flatnonzero(ceiling > NEGLIGIBLE)
         logarithm, error = fourier.refined(folded, k, n, rough[k], ceiling[k])
-        if small and small.reaches(theta, 2 * math.pi / n * k[-1]):
-            more, more_error = small.log_transform(theta, 2 * math.pi / n * k)
+        angles = k.astype(float) * (2 * math.pi / n)
+        if small and small.reaches(theta, angles[-1]):
+            more, more_error = small.log_transform(theta, angles)
             logarithm, error = logarithm + more, error + more_error
         elif small:
             tilted += [_tilt_rows(group, theta)[1] for group in small.groups]

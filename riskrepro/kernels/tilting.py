@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from riskrepro.kernels.arrays import Floats, Ints, matmul, run_starts
+from riskrepro.kernels.arrays import Floats, Ints, matmul
 from riskrepro.kernels.groups import Group
 
 # From an array of tilts to the cumulant generating function and its slope, the tilted mean.
@@ -121,7 +121,8 @@ def _pooled(group: Group) -> tuple[Group, Floats]:
     if len(group) <= 64 or (group.width > 2 and not group.shared):
         return group, np.ones(len(group))
     if group.highest_q <= 1 / 16 and len(group.runs) * 16 <= len(group):
-        group = _pool(group, group.runs)
+        higher = None if group.shared else group.power_sums(group.q * group.shapes[:, 1], 1)[0]
+        group = _pool(group[group.runs], *group.run_totals, higher)
         if len(group) <= 512:
             return group, np.ones(len(group))
     step = np.ones(len(group))
@@ -137,10 +138,25 @@ def _pooled(group: Group) -> tuple[Group, Floats]:
         if group.highest_q > 0.5:
             key = key + 256 * np.where(group.q > 0.5, _odds_class(share), 0)
         group = Group(group.q, group.count, floor.astype(np.int64), np.stack([1 - share, share], 1))
-    key = key + 65536 * np.unique(group.shift, return_inverse=True)[1]
-    order = np.argsort(key)
-    starts = run_starts(key[order])
-    return _pool(group[order], starts), step[order[starts]]
+    key = _ranks(key)
+    pools = _ranks(_ranks(group.shift) * (key.max() + 1) + key)
+    samples = np.empty(pools.max() + 1, dtype=np.int64)
+    samples[pools] = np.arange(len(group))
+    expected = group.count * group.q
+    higher = None if group.shared else _sums(pools, expected * group.shapes[:, 1])
+    totals = _sums(pools, group.count), _sums(pools, expected)
+    return _pool(group[samples], *totals, higher), step[samples]
+
+
+def _ranks(keys: Ints) -> Ints:
+    """How many distinct keys lie below each one."""
+    if keys.max() > 4 * len(keys):
+        return np.unique(keys, return_inverse=True)[1]
+    return (np.cumsum(np.bincount(keys) > 0) - 1).take(keys)
+
+
+def _sums(pools: Ints, values: Floats) -> Floats:
+    return np.bincount(pools, values).astype(float, copy=False)
 
 
 def _odds_class(q: Floats) -> Ints:
@@ -149,17 +165,13 @@ def _odds_class(q: Floats) -> Ints:
         return np.asarray(np.clip(np.ceil(np.log2(q / (1 - q))), -190, 64) + 191, dtype=np.int64)
 
 
-def _pool(group: Group, starts: Ints) -> Group:
-    if starts is group.runs:
-        count, claims = group.run_totals
-    else:
-        count, claims = (np.add.reduceat(v, starts) for v in (group.count, group.count * group.q))
-    shapes = group.shapes
-    if not group.shared:
-        higher = np.add.reduceat(group.count * group.q * shapes[:, 1], starts)
+def _pool(samples: Group, count: Floats, claims: Floats, higher: Floats | None) -> Group:
+    """A row for each pool, from one of its rows and its policies, claims and claims rounded up."""
+    shapes = samples.shapes
+    if higher is not None:
         share = np.clip(higher / claims, 0, 1)
         shapes = np.stack([1 - share, share], axis=1)
     # Round-off must not carry a mean across a half, where the centre changes.
-    high = group.q[starts] > 0.5
+    high = samples.q > 0.5
     q = np.clip(claims / count, np.where(high, np.nextafter(0.5, 1), 0), np.where(high, 1, 0.5))
-    return Group(q, count, group.shift[starts], shapes)
+    return Group(q, count, samples.shift, shapes)

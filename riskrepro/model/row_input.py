@@ -48,8 +48,8 @@ def frequency_rows(frequency: ArrayLike, amount: Any, rounding: str) -> tuple[Ro
         "count": np.ones(()),
     }
     rounding = checks.choice(rounding, "rounding", lattice.ROUNDINGS)
-    entries = amount if hasattr(amount, "__len__") and getattr(amount, "ndim", 1) else ()
-    if _is_law(amount) or _is_law(next(iter(entries), None)):
+    listed = isinstance(amount, list | tuple) or getattr(amount, "ndim", 0)
+    if _is_law(next(iter(amount), None) if listed else amount):
         rows, unit = _with_laws(amount, None, given)
         return replace(rows, rounding=rounding, poisson=True), unit
     _require_aligned(frequency=frequency, amount=amount)
