@@ -14,7 +14,7 @@ from riskrepro.kernels.arrays import Floats, Ints, run_starts
 from riskrepro.model.distribution import Distribution, plain
 from riskrepro.model.portfolio import Portfolio
 
-_WORK = 2**26  # masses times distinct amounts, beyond which similar amounts share a class
+_WORK = 2**23  # masses times distinct amounts, beyond which the widths are only bounded
 
 
 def require_small_q(book: Portfolio) -> None:
@@ -104,7 +104,10 @@ def _bound(
     epsilon = negative[-1 if where is None else where]
     widest = width(int(largest[-1]))
     first_order = total * widest
-    if by_amount:
+    if by_amount and where is None and len(largest) * len(cdf) > _WORK:
+        pooled = _pooled_widths(padded, largest, terms) + 2 * approx._law.slack * total
+        first_order = min(first_order, pooled)
+    elif by_amount:
         first_order = sum(t * width(size) for size, t in _classes(largest, terms, len(cdf)))
     rest = math.expm1(total) - total
     return plain(np.asarray(first_order + rest * widest + 2 * math.expm1(total) * epsilon))
@@ -116,3 +119,21 @@ def _classes(largest: Ints, terms: Floats, points: int) -> list[tuple[int, float
         starts = run_starts((10 * np.log(largest)).astype(np.int64))
         largest, terms = np.maximum.reduceat(largest, starts), np.add.reduceat(terms, starts)
     return list(zip(largest.tolist(), terms.tolist(), strict=True))
+
+
+def _pooled_widths(cdf: Floats, largest: Ints, terms: Floats) -> float:
+    """A bound on the sum of terms_l w_l that takes a few passes over a `cdf` with flat ends.
+
+    Each width is bounded from the highest and lowest cdf on stretches of at most a 64th of it.
+    """
+    high, low, stride, total = cdf, cdf, 1, 0.0
+    for size, term in _classes(np.minimum(largest, len(cdf) // 2), terms, len(cdf)):
+        while size >= 128 * stride:
+            high, low = (np.pad(v, (0, len(v) % 2), mode="edge") for v in (high, low))
+            high, low = np.maximum(high[::2], high[1::2]), np.minimum(low[::2], low[1::2])
+            stride *= 2
+        total += term * max(
+            float(max((high[k:] - low[:-k]).max(), (high[:-k] - low[k:]).max()))
+            for k in {size // stride, -(-size // stride)}
+        )
+    return total

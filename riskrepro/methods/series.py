@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -12,8 +16,8 @@ from riskrepro.errors import InputError
 from riskrepro.kernels import groups, log_series
 from riskrepro.kernels.arrays import Floats, Ints, inner
 from riskrepro.kernels.exponential import exponentiate
-from riskrepro.kernels.individual import portfolio_profile
-from riskrepro.kernels.window import Window, require_room
+from riskrepro.kernels.window import require_room
+from riskrepro.methods.verified import verified
 from riskrepro.model import checks, lattice
 from riskrepro.model.distribution import Distribution
 from riskrepro.model.laws import Law
@@ -32,6 +36,7 @@ class SeriesApproximation(Distribution):
 
     @property
     def order(self) -> int:
+        """The number of terms of the series that were kept."""
         return self._order
 
     @property
@@ -50,8 +55,21 @@ def hipp(
 ) -> SeriesApproximation:
     """Hipp's approximation, Kornya's (1.4). It has the first `order` moments right.
 
-    Order 1 is the compound Poisson model, and the default is 2. With `tolerance` in place of
-    `order`, the lowest order whose `error_bound` is below it. Every q must be below 1/2.
+    Order 1 is the compound Poisson model.
+
+    Parameters
+    ----------
+    book : Portfolio
+        Every q must be below 1/2.
+    order : int, optional
+        The number of terms kept, from 1 to 100; by default 2.
+    tolerance : float, optional
+        In place of `order`: take the lowest order whose `error_bound` is below this.
+
+    Returns
+    -------
+    SeriesApproximation
+        A `Distribution` whose masses may be negative, with its `order` and its `error_bound`.
 
     Examples
     --------
@@ -65,16 +83,57 @@ def hipp(
 def kornya(
     book: Portfolio, order: int | None = None, *, tolerance: float | None = None
 ) -> SeriesApproximation:
-    """Kornya's approximation, his (1.20). The arguments are those of `hipp`."""
+    """Kornya's approximation, his (1.20). Its masses sum to 1, but it does not keep the mean.
+
+    Parameters
+    ----------
+    book : Portfolio
+        Every q must be below 1/2.
+    order : int, optional
+        The number of terms kept, from 1 to 100; by default 2.
+    tolerance : float, optional
+        In place of `order`: take the lowest order whose `error_bound` is below this.
+
+    Returns
+    -------
+    SeriesApproximation
+        A `Distribution` whose masses may be negative, with its `order` and its `error_bound`.
+
+    Examples
+    --------
+    >>> S = kornya(Portfolio(q=0.01, amount=[1, 2, 5], count=1000), 3)
+    >>> round(S.mean(), 4), f"{S.error_bound:.1e}"
+    (80.0001, '1.9e-06')
+    """
     return _approximation(book, "kornya", order, tolerance)
 
 
 def de_pril(
     book: Portfolio, order: int | None = None, *, tolerance: float | None = None
 ) -> SeriesApproximation:
-    """De Pril's approximation, Kornya's (1.29). The arguments are those of `hipp`.
+    """De Pril's approximation, Kornya's (1.29).
 
     Its masses are exact for totals up to `order` times the least amount, and do not sum to 1.
+
+    Parameters
+    ----------
+    book : Portfolio
+        Every q must be below 1/2.
+    order : int, optional
+        The number of terms kept, from 1 to 100; by default 2.
+    tolerance : float, optional
+        In place of `order`: take the lowest order whose `error_bound` is below this.
+
+    Returns
+    -------
+    SeriesApproximation
+        A `Distribution` whose masses may be negative, with its `order` and its `error_bound`.
+
+    Examples
+    --------
+    >>> S = de_pril(Portfolio(q=0.1, amount=1, count=3))
+    >>> S.pmf([0, 1, 2]).round(12)
+    array([0.729, 0.243, 0.027])
     """
     return _approximation(book, "de_pril", order, tolerance)
 
@@ -98,45 +157,82 @@ def _approximation(
     tolerance = checks.single(
         checks.within(tolerance, "tolerance", 1e-12, 1e100, rule), "tolerance"
     )
-    terms = width_norm.deltas if kind == "hipp" else width_norm.gammas
-    # An approximation within the tolerance has some mass this large, by Chebyshev's inequality.
-    peak = 0.75 / (4 * book.std() / book.unit + 1) - 2 * tolerance
-    for order in range(1, HIGHEST_ORDER + 1):
-        size = float(terms(book, order)[1].sum())
-        if order > 1 and size * peak / 4 > tolerance:
-            continue
-        try:
-            result = _of_order(book, kind, order)
-        except OverflowError:
-            continue
-        if result.error_bound < tolerance:
-            return result
-        if size < tolerance * 1e-4:
-            break
-    raise InputError(
-        f"No order up to {HIGHEST_ORDER} brings the bound on {_NAMES[kind]} approximation below "
-        f"{tolerance:g}. Allow more, or use rr.exact."
-    )
+    return _lowest_order(book, kind, tolerance)
+
+
+def _lowest_order(book: Portfolio, kind: str, tolerance: float) -> SeriesApproximation:
+    """Bisect between an order below which the bound must fail and one at which it should hold."""
+    terms = cache(partial(width_norm.deltas if kind == "hipp" else width_norm.gammas, book))
+    spread = 4 * book.std() / book.unit + 1
+
+    def may_hold(order: int) -> bool:
+        largest, sizes = terms(order)
+        # By Chebyshev's inequality, some stretch as long as a claim has this much of the mass.
+        widths = 0.75 / np.ceil(spread / largest) - 2 * tolerance
+        return inner(sizes, widths) / 4 < tolerance
+
+    def should_hold(order: int) -> bool:
+        return bool(2 * (order + 1) * terms(order)[1].sum() < min(tolerance, 0.1))
+
+    found: list[SeriesApproximation] = []
+
+    def holds(order: int) -> bool:
+        with suppress(OverflowError):
+            if (result := _of_order(book, kind, order)).error_bound < tolerance:
+                found[:] = [result]
+                return True
+        return False
+
+    orders = range(HIGHEST_ORDER + 1)
+    older = kind == "hipp" and classical.poisson_bound(book) < tolerance
+    low = 1 if older else bisect_left(orders, True, 1, key=may_hold)
+    if low <= HIGHEST_ORDER and not holds(low):
+        high = bisect_left(
+            orders, True, min(low + 1, HIGHEST_ORDER), HIGHEST_ORDER, key=should_hold
+        )
+        if high > low and holds(high):
+            bisect_left(orders, True, low + 1, high, key=holds)
+    if not found:
+        raise InputError(
+            f"No order up to {HIGHEST_ORDER} brings the bound on {_NAMES[kind]} approximation "
+            f"below {tolerance:g}. Allow more, or use rr.exact."
+        )
+    return found[0]
 
 
 def _of_order(book: Portfolio, kind: str, order: int) -> SeriesApproximation:
-    window, error = Window(0, np.ones(1)), 0.0
-    with lattice.room(book.unit, COARSER):
-        if book._groups:
-            coefficients = log_coefficients(book, kind, order)
-            low, high = portfolio_profile(book._groups).span(50)
-            # Kornya's approximation does not keep the mean.
-            drift = inner(coefficients, np.arange(len(coefficients), dtype=float))
-            drift -= groups.moments(book._groups)[1]
-            low, high = max(0, int(low + drift)), max(1, int(high + drift))
-            window, error = exponentiate(coefficients, low, max(high, low + 1))
     logarithm = _log_factor(book, order) if kind == "de_pril" else 0.0
     if abs(logarithm) > 300:
         raise OverflowError("The total mass is out of range.")
-    masses, error = window.masses * math.exp(logarithm), error * math.exp(logarithm) + 1e-14
+    with lattice.room(book.unit, COARSER):
+        window, error = exponentiate(*_terms(book, kind, order))
     high = math.inf if book._groups else 0
-    law = Law(window.start, masses, book.unit, 0, high, min(1e9 * error, 1), error, signed=True)
+    law = Law(window.start, window.masses, book.unit, 0, high, 0, error + 1e-14, signed=True)
+    checked = verified(law, *_moments(book, kind, order))._law
+    error = checked.slack * math.exp(logarithm) + 1e-14
+    masses = law.masses * math.exp(logarithm)
+    law = replace(law, masses=masses, tail=min(1e9 * error, 1), slack=error)
     return SeriesApproximation(law, order, _bound(book, kind, Distribution(law), order) + error)
+
+
+def _moments(book: Portfolio, kind: str, order: int) -> tuple[float, float, float]:
+    """The approximation's mean and variance in closed form, and the round-off of the variance."""
+    mean = variance = doubt = 0.0
+    k = np.arange(1, order + 1)
+    for group in book._groups:
+        for block in group.blocks():
+            size, spread, _ = block.claim_cumulants()
+            q, odds = block.q, block.q / (1 - block.q)
+            if kind == "hipp":
+                first, second = q, q * (1 - q) if order > 1 else q
+            else:
+                first, second = (
+                    -odds * np.polyval(c[::-1], odds) for c in ((-1) ** k, (-1) ** k * k)
+                )
+            mean += inner(block.count * first, size)
+            variance += inner(block.count, first * spread + second * size * size)
+            doubt += 1e-13 * inner(block.count * odds / (1 - odds) ** 2, size * size)
+    return mean, variance, doubt
 
 
 def _bound(book: Portfolio, kind: str, approx: Distribution, order: int) -> float:
@@ -145,15 +241,12 @@ def _bound(book: Portfolio, kind: str, approx: Distribution, order: int) -> floa
     if kind == "de_pril":
         return min(trivial, classical.de_pril(book, order))
     theorem = width_norm.hipp_bound if kind == "hipp" else width_norm.kornya_bound
-    bounds = [theorem(book, approx, order, by_amount=by_amount) for by_amount in (False, True)]
-    if kind == "hipp" and order == 1:
-        bounds.append(classical.poisson_bound(book))
-    return float(min(trivial, *bounds))
+    older = classical.poisson_bound(book) if kind == "hipp" and order == 1 else math.inf
+    return float(min(trivial, older, theorem(book, approx, order, by_amount=True)))
 
 
-def log_coefficients(book: Portfolio, kind: str, order: int) -> Floats:
-    """b_0, b_1, ... of (1.27): the logarithm of the approximation's generating function."""
-    width_norm.require_small_q(book)
+def _terms(book: Portfolio, kind: str, order: int) -> tuple[Ints, Floats]:
+    """The powers j above 0 and the coefficients b_j of the cut series."""
 
     def terms() -> Iterator[tuple[Ints, Floats]]:
         for group in book._groups:
@@ -163,8 +256,16 @@ def log_coefficients(book: Portfolio, kind: str, order: int) -> Floats:
                 odds = group.q / (1 - group.q)
                 yield from log_series.expand(group, odds, log_series.logarithm_weights(order))
 
-    require_room(order * groups.largest_claim(book._groups))
-    coefficients = np.bincount(*log_series.collect(terms()), 1).astype(float, copy=False)
+    powers, values = log_series.collect(terms())
+    return powers[powers > 0], values[powers > 0]
+
+
+def log_coefficients(book: Portfolio, kind: str, order: int) -> Floats:
+    """b_0, b_1, ... of (1.27): the logarithm of the approximation's generating function."""
+    width_norm.require_small_q(book)
+    with lattice.room(book.unit, COARSER):
+        require_room(order * groups.largest_claim(book._groups))
+    coefficients = np.bincount(*_terms(book, kind, order), 1).astype(float, copy=False)
     coefficients[0] = -coefficients.sum() + (_log_factor(book, order) if kind == "de_pril" else 0)
     return coefficients
 

@@ -3,8 +3,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 import riskrepro as rr
+from riskrepro.bounds import width_norm
 from riskrepro.kernels import exponential
 from tests.references import gerber, log_uniform
 
@@ -39,7 +41,7 @@ def by_definition(method, order, points):
 @pytest.mark.parametrize("method", METHODS)
 def test_the_masses_are_those_of_the_definition(monkeypatch, method, order, recursive):
     if not recursive:
-        monkeypatch.setattr(exponential.recursion, "seconds", lambda *_: 1e9)
+        monkeypatch.setattr(exponential, "_RECURSION_SECONDS", 0)
     S = method(rr.Portfolio.from_severities(*zip(*POLICIES, strict=True)), order)
     assert S.order == order
     assert S.pmf(range(25)) == pytest.approx(by_definition(method, order, range(25)), abs=1e-14)
@@ -113,3 +115,47 @@ def test_bad_input(method, book, options, message):
 def test_masses_out_of_range_are_refused():
     with pytest.raises(rr.InputError, match="higher order"):
         rr.de_pril(10**6 * gerber(), 1)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("order", [1, 2, 3])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ([0.001, 0.02], [10_000, 200_000], 1),
+        ([0.002, 0.01], [50_000, 20e6], [1000, 1]),
+        ([1e-4, 0.3], [1, 997], [10, 1]),
+        ([0.01, 1e-5, 0.04], [3, 9000, 1000], [10**4, 2, 1]),
+    ],
+)
+def test_the_bound_holds_across_gaps_and_jumbos(method, order, rows):
+    book = rr.Portfolio(*rows)
+    S = method(book, order)
+    assert rr.kolmogorov(S, rr.exact(book)) <= S.error_bound
+    if method is rr.hipp:
+        assert S.mean() == pytest.approx(book.mean(), rel=1e-10)
+
+
+def test_a_jumbo_claims_twice_at_order_1():
+    S = rr.hipp(rr.Portfolio([0.002, 0.01], [50_000, 20e6], [1000, 1]), 1)
+    small, jumbo = np.ogrid[:60, :12]
+    chances = stats.poisson(2).pmf(small) * stats.poisson(0.01).pmf(jumbo)
+    true = (chances * np.maximum(50_000 * small + 20e6 * jumbo - 20.1e6, 0)).sum()
+    assert S.stop_loss(20.1e6) == pytest.approx(true, rel=1e-8) == pytest.approx(1264.65, abs=0.01)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_masses_that_wrapped_around_fail_the_self_check(monkeypatch, method):
+    monkeypatch.setattr(exponential, "_edge", lambda powers, values, side: 30 * side)
+    monkeypatch.setattr(exponential, "_RECURSION_SECONDS", 0)
+    with pytest.warns(rr.AccuracyWarning, match="closed form"):
+        assert method(rr.Portfolio([0.001, 0.02], [1, 20])).error_bound > 0.9
+
+
+def test_widths_on_a_long_lattice_are_bounded_closely(monkeypatch):
+    book = rr.Portfolio(0.02, np.random.default_rng(1).lognormal(6, 1, 40).round())
+    S = rr.hipp(book)
+    monkeypatch.setattr(width_norm, "_WORK", np.inf)
+    sharp = width_norm.hipp_bound(book, S, 2, by_amount=True)
+    monkeypatch.setattr(width_norm, "_WORK", 0)
+    assert sharp <= width_norm.hipp_bound(book, S, 2, by_amount=True) < 1.15 * sharp
