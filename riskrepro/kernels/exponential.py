@@ -32,7 +32,7 @@ def exponentiate(powers: Ints, values: Floats) -> tuple[Window, float]:
     masses, error = _invert(powers, values, start, end)
     error += 4 * math.exp(-_DEPTH)  # each tail is both left out and wrapped around
     width = min(int(powers[-1]) + 1, end)
-    if recursion.seconds(0, width, len(powers), end) < _RECURSION_SECONDS:
+    if recursion.seconds(0, width, len(powers), 2 * end, signed=True) < _RECURSION_SECONDS:
         # The recursion (1.27) also gets the smallest masses right, unless it is unstable.
         near = powers < 2 * end
         dense = np.bincount(powers[near], values[near], 1).astype(float, copy=False)

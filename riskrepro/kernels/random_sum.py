@@ -8,12 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from riskrepro.kernels import convolution, fourier, recursion
+from riskrepro.kernels import convolution, fourier, long_convolution, recursion
 from riskrepro.kernels.arrays import ROUNDOFF, Floats
 from riskrepro.kernels.chernoff import Profile, profile
 from riskrepro.kernels.families import Binomial, Family
 from riskrepro.kernels.positive_counts import PositiveCount, Tabulated, Truncated
-from riskrepro.kernels.tilting import shape_cumulants, tilt_shapes
+from riskrepro.kernels.tilting import tilt_shapes
 from riskrepro.kernels.transform import Spectrum, Tilted, gaps, invert, transform_seconds
 from riskrepro.kernels.window import (
     MAX_POINTS,
@@ -53,11 +53,36 @@ class RandomSum:
             return self.count.start, self.count.start + len(self.count.masses) - 1
         return 1, self.count.base.trials if isinstance(self.count.base, Binomial) else math.inf
 
+    @cached_property
+    def _sketch(self) -> tuple[Floats, Floats]:
+        """The claim on few points, with the logarithms of their masses.
+
+        A long law is shared between points that lie a 64th of their distance from the nearer end
+        apart. That keeps its mean and can only raise its cumulant function.
+        """
+        masses = self.claim.masses
+        points = np.arange(len(masses), dtype=float)
+        if np.count_nonzero(masses) > 2048:
+            last = points[-1]
+            half = np.floor(np.exp(np.arange(0, math.log(last / 2), 1 / 64)))
+            grid = np.unique(np.r_[0, half, last - half, last])
+            starts, widths = grid.astype(np.int64), np.diff(grid, append=last + 1)
+            share = (points - np.repeat(grid, widths.astype(np.int64))) * masses
+            up = np.add.reduceat(share, starts) / widths
+            points, masses = grid, np.add.reduceat(masses, starts) - up + np.roll(up, 1)
+        used = masses > 0
+        return points[used] + self.claim.start, np.log(masses[used])
+
     def _profile(self, depth: float | None = None) -> Profile:
+        points, logarithms = self._sketch
+
         def cumulants(theta: Floats) -> tuple[Floats, Floats]:
-            log_claim, mean_claim = shape_cumulants(self.claim.masses[None], theta)
-            value, number = self.count.cumulants(log_claim[0] + theta * self.claim.start)
-            return value, number * (mean_claim[0] + self.claim.start)
+            terms = points[:, None] * theta + logarithms[:, None]
+            top = terms.max(axis=0)
+            weights = np.exp(np.maximum(terms - top, -700))
+            total = weights.sum(axis=0)
+            value, number = self.count.cumulants(np.log(total) + top)
+            return value, number * (points @ weights) / total
 
         fewest, most = self._numbers
         scale = 8 * self._largest * math.sqrt(self.count.mean() + self.count.var())
@@ -73,6 +98,7 @@ class RandomSum:
         """The law by the cheapest method that proves accurate, and the depth to which it holds."""
         low, high = self._span
         costs = [(self._convolution_seconds(), self.by_convolution)]
+        costs.append((self._powers_seconds(), self.by_powers))
         if isinstance(self.count, Truncated) and self.recursion_is_stable() and high < MAX_POINTS:
             base, sizes = self.count.base, int(np.count_nonzero(self.claim.masses))
             cost = recursion.seconds(base.recursion()[0], self._largest + 1, sizes, high)
@@ -110,6 +136,30 @@ class RandomSum:
         positions, chances = factor
         masses = np.bincount(positions - positions[0], chances).astype(float, copy=False)
         return self._with_atom(Window(int(positions[0]), masses).trimmed(floor))
+
+    def by_powers(self) -> Window:
+        """As `by_convolution`, for a long claim law."""
+        floor, last = negligible(self._depth), self._span[1]
+        if isinstance(self.count, Tabulated):
+            total = long_convolution.mixture(self._tabulated(floor), self.claim, floor, last)
+        else:
+            assert isinstance(self.count.base, Binomial)
+            trials, q = self.count.base.trials, self.count.base.q
+            trial = np.r_[1 - q, np.zeros(self.claim.start - 1), q * self.claim.masses]
+            floor *= min(1.0, trials * q)
+            total = long_convolution.power(Window(0, trial), trials, floor, last)
+            total = total if total.start else Window(1, total.masses[1:]).trimmed(0.0)
+        return self._with_atom(Window(total.start, total.masses / total.masses.sum()))
+
+    def _powers_seconds(self) -> float:
+        (fewest, most), (low, high) = self._numbers, self._span
+        if math.isinf(most) or high >= MAX_POINTS + low * (fewest == most):
+            return math.inf
+        if isinstance(self.count, Tabulated):
+            sums = 1.5 * math.log2(fewest) + 2 * math.sqrt(most - fewest) + 1
+        else:
+            sums = 1.5 * math.log2(most) + 1
+        return sums * long_convolution.seconds(high - low)
 
     def _convolution_seconds(self) -> float:
         if math.isinf(self._numbers[1]):

@@ -1,4 +1,8 @@
-"""Panjer's recursion, as a banded triangular system that BLAS solves a block at a time."""
+"""Panjer's recursion, as a banded triangular system that BLAS solves a block at a time.
+
+What the solved blocks add to later equations is a convolution. It is paid in instalments: the last
+2^k points pay the next 2^k as soon as they are all known, so a long severity costs n log² n.
+"""
 
 from __future__ import annotations
 
@@ -7,10 +11,11 @@ import math
 import numpy as np
 
 from riskrepro.kernels.arrays import Floats
-from riskrepro.kernels.convolution import convolve
+from riskrepro.kernels.long_convolution import stretch
 
-_LEVEL = 100  # the largest value is kept near 2^100, with room above to grow and below for tails
+_LEVEL = 100  # the largest value is kept from 2^100 up, with room above to grow and below for tails
 _SPARSE = 40  # a scattered addition costs about this many in a convolution
+_MOST_SCATTERED = 1000  # claim sizes; beyond this the instalments are the cheaper at any width
 
 
 def panjer(a: float, a_plus_b: float, g: Floats, points: int) -> tuple[Floats, int]:
@@ -21,14 +26,16 @@ def panjer(a: float, a_plus_b: float, g: Floats, points: int) -> tuple[Floats, i
     from scipy.linalg.blas import dtbsv
 
     g = np.concatenate(([0.0], g[1:points]))
-    weighted = a_plus_b * np.arange(len(g)) * g
+    width = len(g)
+    weighted = a_plus_b * np.arange(width) * g
     sizes = g.nonzero()[0]
-    sparse = _SPARSE * len(sizes) < len(g)
-    longest = min(points, _block(len(g), len(sizes)))
-    reach = len(g) if len(g) <= longest else int(sizes[sizes < longest].max(initial=0)) + 1
-    band = (-weighted[None, :reach]).repeat(longest, axis=0).T
+    sparse = _is_sparse(width, len(sizes))
+    longest = _block(width)
+    reach = width if width <= longest else int(sizes[sizes < longest].max(initial=0)) + 1
+    band = (-weighted[None, :reach]).repeat(min(longest, points), axis=0).T
+    positive = points > longest and a >= 0 and g.min() >= 0
     # Beyond what is solved, `f` gathers what the solved part adds to each equation.
-    f = np.zeros(points + len(g))
+    f, solved = np.zeros(points + width), np.empty(points)
     f[0] = 2.0**_LEVEL
     exponent, first, size = -_LEVEL, 0, longest
     scales: list[tuple[int, int, int]] = []
@@ -47,36 +54,48 @@ def panjer(a: float, a_plus_b: float, g: Floats, points: int) -> tuple[Floats, i
                 raise OverflowError("The recursion's coefficients are too large.")
             size //= 2
             continue
-        if top > 2.0 ** (_LEVEL + 1) and end < points:
+        f[first:end] = solved[first:end] = block
+        scales.append((first, end, exponent))
+        if end == points:
+            break
+        if top > 2.0 ** (2 * _LEVEL):
             excess = math.frexp(top)[1] - _LEVEL
-            block *= 2.0**-excess
-            f[end : end + len(g)] *= 2.0**-excess
+            f[max(0, min(first, end - width)) : end + width] *= 2.0**-excess
             exponent += excess
+        due = end & -end
         if sparse:
             terms = weighted[sizes, None] + a * g[sizes, None] * x if a else weighted[sizes, None]
-            np.add.at(f, (sizes[:, None] + np.arange(first, end)).ravel(), (terms * block).ravel())
-        elif end < points:
-            last = min(len(block), len(g))
-            ahead = slice(end, end + len(g) - 1)
-            f[ahead] += convolve(block[-last:], weighted)[last:]
+            places = sizes[:, None] + np.arange(first, end)
+            np.add.at(f, places.ravel(), (terms * f[first:end]).ravel())
+        else:
+            span = min(due, width)
+            past, ahead = f[end - span : end], f[end : min(end + span, points)]
+            known = ahead if positive else None
+            ahead += stretch(past, weighted, span, span + len(ahead), known)
             if a:
-                f[ahead] += convolve((a * x * block)[-last:], g)[last:]
-        f[first:end] = block
-        scales.append((first, end, exponent))
-        first, size = end, min(longest, size * 2 if top < 1e150 else size)
+                moved = a * np.arange(end - span, end) * past
+                ahead += stretch(moved, g, span, span + len(ahead), known)
+        first, size = end, min(longest, due, size * 2 if top < 1e150 else size)
     for first, end, own in scales:
         if own != exponent:
-            f[first:end] = np.ldexp(f[first:end], max(own - exponent, -2000))
-    return f[:points], exponent
+            solved[first:end] = np.ldexp(solved[first:end], max(own - exponent, -2000))
+    return solved, exponent
 
 
-def _block(width: int, sizes: int) -> int:
-    """Points solved at once: a band that fits the cache, unless convolving outweighs solving."""
-    return 1024 if 20_000 <= width <= _SPARSE * sizes else max(256, 2**16 // width)
+def _is_sparse(width: int, sizes: int) -> bool:
+    return sizes <= _MOST_SCATTERED and _SPARSE * sizes < width
 
 
-def seconds(a: float, width: int, sizes: int, points: float) -> float:
+def _block(width: int) -> int:
+    """Points solved at once: a power of two whose band fits the cache."""
+    return max(256, 2**16 >> width.bit_length())
+
+
+def seconds(a: float, width: int, sizes: int, points: float, signed: bool = False) -> float:
     """Roughly how long `panjer` takes for a `g` of `width` entries, `sizes` of them not 0."""
-    solving = 5e-10 * min(width, _block(width, sizes))
-    convolving = 1e-10 * min(width, _SPARSE * sizes)
+    solving = 5e-10 * min(width, _block(width))
+    if _is_sparse(width, sizes):
+        convolving = 1e-10 * _SPARSE * sizes
+    else:
+        convolving = 2e-10 * width if signed or a < 0 else min(2e-10 * width, 5e-7)
     return points * (2e-8 + (4 * solving + 2 * convolving if a else solving + convolving))

@@ -9,6 +9,7 @@ import numpy as np
 
 from riskrepro.errors import InputError
 from riskrepro.kernels import convolution
+from riskrepro.kernels.arrays import sum_from_right
 from riskrepro.kernels.families import Binomial, Family, rarity
 from riskrepro.kernels.positive_counts import Tabulated, Truncated
 from riskrepro.kernels.random_sum import RandomSum
@@ -70,7 +71,10 @@ def random_sum(
     fewest, most = count.fewest, count.most
     # De Pril's recursion for a fixed number of claims counts from the least claim.
     least = claim.start if method == "panjer" and fewest == most else 0
-    reduced, step = claim.window.shifted(-least).trimmed(SMALLEST).reduced()
+    given = count.base if isinstance(count.base, Tabulated) else Truncated(count.base)
+    number = count.positive * given.mean()
+    needed = _shortened(claim.window, tail * 1e-13 / max(number, 1))
+    reduced, step = needed.shifted(-least).trimmed(SMALLEST).reduced()
     problem = _posed(count, reduced, tail)
     if problem is None:
         total = fewest * least
@@ -81,8 +85,6 @@ def random_sum(
         else:
             window, reached = problem.by_transform() if method == "fft" else problem.solve()
         window = window.stretched(step).shifted(fewest * least)
-    given = count.base if isinstance(count.base, Tabulated) else Truncated(count.base)
-    number = count.positive * given.mean()
     spread = count.positive * (given.var() + count.zero * given.mean() ** 2)
     support = fewest * claim.low, most * claim.high
     law = laws.computed(window, claim.unit, support, tail, reached, number * claim.slack)
@@ -91,6 +93,14 @@ def random_sum(
     # A count that is nearly always 1 has a variance that cancels to round-off.
     doubt = 1e-14 * number * size * size
     return verified(law, number * size, number * second + spread * size * size, doubt)
+
+
+def _shortened(claim: Window, premium: float) -> Window:
+    """A long claim law without the far end whose stop-loss premium is below `premium`."""
+    if len(claim.masses) <= 1024:
+        return claim
+    beyond = sum_from_right(sum_from_right(claim.masses))
+    return Window(claim.start, claim.masses[: np.count_nonzero(beyond > premium)])
 
 
 def _posed(count: Count, claim: Window, tail: float) -> RandomSum | None:
