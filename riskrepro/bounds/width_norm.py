@@ -21,7 +21,7 @@ def require_small_q(book: Portfolio) -> None:
     """The series converge, and the bounds hold, only if every q is below a half."""
     highest = max((group.highest_q for group in book._groups), default=0.0)
     if highest >= 0.5:
-        rows = np.flatnonzero((book.q >= highest) & (book.count > 0) & (book.largest() > 0))
+        rows = np.flatnonzero((book.q == highest) & (book.count > 0) & (book.largest() > 0))
         raise InputError(
             f"q[{rows[0]}] is {book.q[rows[0]]:.15g}, but the approximations of Hipp, Kornya and "
             "De Pril and their bounds need every q below 1/2. The exact model has no such limit."
@@ -127,7 +127,9 @@ def _pooled_widths(cdf: Floats, largest: Ints, terms: Floats) -> float:
     Each width is bounded from the highest and lowest cdf on stretches of at most a 64th of it.
     """
     high, low, stride, total = cdf, cdf, 1, 0.0
-    for size, term in _classes(np.minimum(largest, len(cdf) // 2), terms, len(cdf)):
+    # Widths far below the mean one add little, so they are spared passes over the whole cdf.
+    sizes = np.clip(largest, int(largest @ terms / terms.sum()) // 16, len(cdf) // 2)
+    for size, term in _classes(sizes, terms, len(cdf)):
         while size >= 128 * stride:
             high, low = (np.pad(v, (0, len(v) % 2), mode="edge") for v in (high, low))
             high, low = np.maximum(high[::2], high[1::2]), np.minimum(low[::2], low[1::2])

@@ -6,13 +6,13 @@ import math
 
 import numpy as np
 
-from riskrepro.kernels import fourier, recursion
-from riskrepro.kernels.arrays import ROUNDOFF, Floats, Ints, inner
+from riskrepro.kernels import fourier, recursion, screening
+from riskrepro.kernels.arrays import ROUNDOFF, Floats, Ints
 from riskrepro.kernels.transform import NEGLIGIBLE, Spectrum
 from riskrepro.kernels.window import Window, require_room
 
 _DEPTH = 37.0  # the sizes of the masses beyond either end of the window sum to below exp(-_DEPTH)
-_WILD = 12.0  # ln of a transform so large that the sums of its masses have no digits
+_WILD = 14.0  # ln of a transform so large that the sums of its masses have no digits
 _RECURSION_SECONDS = 0.05  # what the digits of the smallest masses are worth
 
 
@@ -24,7 +24,7 @@ def exponentiate(powers: Ints, values: Floats) -> tuple[Window, float]:
     powers, values = powers[values != 0], values[values != 0]
     if not len(powers):
         return Window(0, np.ones(1)), 0.0
-    if _log_ceiling(powers, values, 0.0) > _WILD:
+    if screening.ceilings(powers, values, 4.0, 2**22).max() > _WILD:
         raise OverflowError("The masses are too large for their sums to have any digits.")
     start = max(0, math.floor(_edge(powers, values, -1)))
     end = max(start, math.ceil(_edge(powers, values, 1))) + 1
@@ -57,36 +57,31 @@ def _edge(powers: Ints, values: Floats, side: int) -> float:
     exponents = np.minimum(trial[:, None] * steps, 700)
     with np.errstate(over="ignore"):
         reach = ((np.expm1(exponents) - exponents) @ sizes + _DEPTH) / np.abs(trial)
-    return side * min(
-        (_log_ceiling(powers, values, theta) + _DEPTH - math.log(-math.expm1(-2 * abs(theta))) / 2)
-        / abs(theta)
-        for theta in float(trial[reach.argmin()]) * np.array([0.6, 1, 1.7])
-    )
 
+    def proven(theta: float) -> float:
+        logarithms = np.log(np.abs(values)) + theta * powers
+        if logarithms.max() > 100:
+            return math.inf
+        tilted = np.copysign(np.exp(logarithms), values)
+        most = min(reach.min() / 16 + 64, 2**21)
+        rise = min(
+            screening.ceilings(powers, tilted, 1.0, most).max(), -2 * tilted[tilted < 0].sum()
+        )
+        ceiling = float(tilted.sum() - values.sum() + rise)
+        return (ceiling + _DEPTH - math.log(-math.expm1(-2 * abs(theta))) / 2) / abs(theta)
 
-def _log_ceiling(powers: Ints, values: Floats, theta: float) -> float:
-    """An upper bound on ln |P(z)| over the circle |z| = exp(theta), at most about 1/4 too high.
-
-    It is the largest value on a grid, plus what the curvature allows between the grid's points.
-    """
-    logarithms = np.log(np.abs(values)) + theta * powers
-    if logarithms.max() > 100:
-        return math.inf
-    sizes = np.exp(logarithms)
-    curvature = inner(sizes, powers.astype(float) ** 2)
-    n = fourier.fast_length(int(min(4.5 * math.sqrt(curvature) + 2, 2**23)))
-    real = np.fft.rfft(np.bincount(powers % n, np.copysign(sizes, values), n)).real
-    between = curvature * (2 * math.pi / n) ** 2 / 8 + 100 * ROUNDOFF * sizes.sum()
-    return float(real.max() - values.sum() + between)
+    theta = float(trial[reach.argmin()])
+    best = proven(theta)
+    while abs(theta := 2 * theta) < 100 and (steeper := proven(theta)) < best:
+        best = steeper
+    return side * best
 
 
 def _invert(powers: Ints, values: Floats, start: int, end: int) -> tuple[Floats, float]:
     """The masses from `start` to before `end`, and the most by which a sum of them is off."""
     n = fourier.fast_length(end - start)
     folded = np.bincount(powers % n, values).astype(float, copy=False)
-    rough = fourier.rough_excess(folded, n)
-    k = np.flatnonzero(rough.real > NEGLIGIBLE)
-    logarithm, error = fourier.refined(folded, k, n, rough[k], rough.real[k])
+    k, logarithm, error = screening.lively(folded, n, NEGLIGIBLE)
     spectrum = Spectrum(k, np.exp(logarithm), (error + ROUNDOFF) * np.exp(logarithm.real))
     # A sum of masses weights the error at frequency k by less than 1/k, and rounds off itself.
     summed = 4 * float((spectrum.errors / np.maximum(k, 1)).sum()) + 4 * ROUNDOFF * math.sqrt(n)

@@ -129,6 +129,13 @@ class NegativeBinomial:
 Family = Poisson | Binomial | NegativeBinomial
 
 
+def least_real(count: Family, logarithm: float) -> float:
+    """The real part of w below which ln |P(1 + w)| is below `logarithm`, if |1 + w| <= 1."""
+    if isinstance(count, NegativeBinomial):
+        return -math.expm1(min(-logarithm / count.size, 700)) / count.odds
+    return logarithm / count.var() if count.var() else -math.inf
+
+
 def rarity(count: Family) -> float:
     """-ln P(N = 0)."""
     match count:

@@ -9,6 +9,7 @@ shortest stretches are summed term by term. A slowly falling tail takes a few st
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -80,7 +81,9 @@ def add(a: Window, b: Window, floor: float, last: float = math.inf) -> Window:
     start = a.start + b.start
     size = int(max(1, min(len(a.masses) + len(b.masses) - 1, last - start + 1)))
     short, long = sorted((a.masses, b.masses), key=len)
-    masses = stretch(short, long, 0, size, floor / _NOISE / _RANGE)
+    edges = sorted({0, *(size >> octave for octave in range(1 + size.bit_length() // 2))})
+    known = floor / _NOISE / _RANGE
+    masses = np.concatenate([stretch(short, long, i, j, known) for i, j in pairwise(edges)])
     return Window(start, np.where(masses > floor, masses, 0.0)).trimmed(0.0)
 
 

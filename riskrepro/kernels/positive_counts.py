@@ -12,7 +12,7 @@ import numpy as np
 
 from riskrepro.kernels import fourier
 from riskrepro.kernels.arrays import ROUNDOFF, Complexes, Floats, Mask, inner
-from riskrepro.kernels.families import Family, rarity
+from riskrepro.kernels.families import Family, least_real, rarity
 from riskrepro.kernels.tilting import shape_cumulants, tilt_shapes
 from riskrepro.kernels.transform import NEGLIGIBLE
 
@@ -43,6 +43,12 @@ class Truncated:
 
     def tilted(self, t: float) -> Truncated:
         return Truncated(self.base.tilted(max(t, _SINGLE)))
+
+    def floor(self) -> float:
+        """The real part of w below which P(1 + w) is negligible."""
+        return (
+            least_real(self.base, NEGLIGIBLE) if rarity(self.base) > 1 - NEGLIGIBLE else -math.inf
+        )
 
     def matters(self, w: Complexes) -> Mask:
         """Where P(1 + w) may not be negligible."""
@@ -82,6 +88,9 @@ class Tabulated:
 
     def tilted(self, t: float) -> Tabulated:
         return Tabulated(self.start, tilt_shapes(self.masses[None], t)[1][0])
+
+    def floor(self) -> float:
+        return -math.inf
 
     def matters(self, w: Complexes) -> Mask:
         least = self.start + int(np.argmax(np.cumsum(self.masses) > math.exp(NEGLIGIBLE)))

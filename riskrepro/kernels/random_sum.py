@@ -8,21 +8,25 @@ from functools import cached_property
 
 import numpy as np
 
-from riskrepro.kernels import convolution, fourier, long_convolution, recursion
-from riskrepro.kernels.arrays import ROUNDOFF, Floats
+from riskrepro.kernels import convolution, fourier, long_convolution, recursion, screening
+from riskrepro.kernels.arrays import ROUNDOFF, Floats, inner
 from riskrepro.kernels.chernoff import Profile, profile
+from riskrepro.kernels.costs import PATIENCE, transform_seconds
 from riskrepro.kernels.families import Binomial, Family
 from riskrepro.kernels.positive_counts import PositiveCount, Tabulated, Truncated
 from riskrepro.kernels.tilting import tilt_shapes
-from riskrepro.kernels.transform import Spectrum, Tilted, gaps, invert, transform_seconds
+from riskrepro.kernels.transform import Spectrum, Tilted, gaps, invert
 from riskrepro.kernels.window import (
     MAX_POINTS,
-    PATIENCE,
     Window,
     cut_depth,
     negligible,
     require_room,
 )
+
+_LONG_SHOT = 50  # a transform that will probably fail is tried only if it is this much the cheaper
+_OUT_OF_VIEW = 11.0  # ln of a Chernoff bound over the probability, at which nine digits are lost
+_ROUGH_DEPTH = 30.0  # -ln of what `roughly` leaves outside its window
 
 
 @dataclass(frozen=True)
@@ -73,16 +77,19 @@ class RandomSum:
         used = masses > 0
         return points[used] + self.claim.start, np.log(masses[used])
 
-    def _profile(self, depth: float | None = None) -> Profile:
+    def _claim_cumulants(self, theta: Floats) -> tuple[Floats, Floats]:
         points, logarithms = self._sketch
+        terms = points[:, None] * theta + logarithms[:, None]
+        top = terms.max(axis=0)
+        weights = np.exp(np.maximum(terms - top, -700))
+        total = weights.sum(axis=0)
+        return np.log(total) + top, points @ weights / total
 
+    def _profile(self, depth: float | None = None) -> Profile:
         def cumulants(theta: Floats) -> tuple[Floats, Floats]:
-            terms = points[:, None] * theta + logarithms[:, None]
-            top = terms.max(axis=0)
-            weights = np.exp(np.maximum(terms - top, -700))
-            total = weights.sum(axis=0)
-            value, number = self.count.cumulants(np.log(total) + top)
-            return value, number * (points @ weights) / total
+            log_claim, mean_claim = self._claim_cumulants(theta)
+            value, number = self.count.cumulants(log_claim)
+            return value, number * mean_claim
 
         fewest, most = self._numbers
         scale = 8 * self._largest * math.sqrt(self.count.mean() + self.count.var())
@@ -104,11 +111,22 @@ class RandomSum:
             cost = recursion.seconds(base.recursion()[0], self._largest + 1, sizes, high)
             costs.append((cost, lambda: self.by_recursion(base)))
         seconds, positive_terms = min(costs, key=lambda option: option[0])
-        if seconds > transform_seconds(high - low, self.count.mean()):
+        transforming = transform_seconds(high - low, self.count.mean())
+        if seconds > transforming * _LONG_SHOT or (seconds > transforming and not self._is_heavy()):
             window, reached = self.by_transform(retry=seconds > 1)
             if reached == self.tail or seconds > PATIENCE:
                 return window, reached
         return positive_terms(), self.tail
+
+    def _is_heavy(self) -> bool:
+        """Whether one claim can decide the total, at a size that no tilt brings into view."""
+        points, logarithms = self._sketch
+        beyond = np.logaddexp.accumulate(logarithms[::-1])[::-1]
+        theta = np.exp2(np.arange(-2, 24, 0.5))[:, None] / points[-1]
+        chernoff = (self._claim_cumulants(theta[:, 0])[0][:, None] - theta * points).min(axis=0)
+        spread = math.sqrt(self.count.mean() * inner(np.exp(logarithms), points**2))
+        matters = (points > 3 * spread) & (beyond > math.log(self.tail / self.count.mean()))
+        return bool(np.any((chernoff - beyond)[matters] > _OUT_OF_VIEW))
 
     def recursion_is_stable(self) -> bool:
         """Whether every term of Panjer's recursion is positive."""
@@ -186,6 +204,16 @@ class RandomSum:
                 break
         return min(results, key=lambda result: result[1])
 
+    def roughly(self) -> Window:
+        """By one transform without a tilt: sums of the masses are right to about 1e-12."""
+        low, high = self._profile().span(_ROUGH_DEPTH)
+        require_room(high - low + 1, high)
+        start, points = int(low), int(high - low) + 1
+        n = fourier.fast_length(points)
+        spectrum = self._tilt(0.0).spectrum(n)
+        masses = fourier.inverse(spectrum.k, spectrum.values, n, start, points)
+        return self._with_atom(Window(start, np.maximum(masses, 0, out=masses)))
+
     def _tilt(self, theta: float) -> Tilted:
         log_shape = float(tilt_shapes(self.claim.masses[None], theta)[0][0])
         t = log_shape + theta * self.claim.start
@@ -195,9 +223,9 @@ class RandomSum:
         def spectrum(n: int) -> Spectrum:
             shape = tilt_shapes(self.claim.masses[None], theta)[1][0]
             claim = fourier.fold(np.concatenate((np.zeros(self.claim.start % n), shape)), n)
-            rough = fourier.rough_excess(claim, n)
-            k = np.flatnonzero(count.matters(rough))
-            w, error = fourier.refined(claim, k, n, rough[k], rough.real[k])
+            k, w, error = screening.lively(claim, n, count.floor())
+            if not (kept := count.matters(w)).all():
+                k, w, error = k[kept], w[kept], error[kept]
             return Spectrum(k, *count.transform(w, error))
 
         moved = count.mean() * (abs(log_shape) + abs(theta) * self.claim.start)

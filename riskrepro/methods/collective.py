@@ -39,7 +39,9 @@ def collective(
 
     Parameters
     ----------
+    book : Portfolio
     count : {"poisson", "binomial", "negative_binomial"}
+        The law of the number of claims. A portfolio with Poisson rows takes only the first.
     link : {"standard", "modified", "reduced", "jewell_sundt"}
         "standard" keeps the expected number of claims (Kuon's Models 1.1-1.3; the binomial is
         Sundt's natural approximation). "modified" scales all claims by a factor γ to match the
@@ -48,6 +50,11 @@ def collective(
     tail : float
         The tail probability down to which the model's distribution has nine digits.
 
+    Returns
+    -------
+    Distribution
+        The model's total claims.
+
     Examples
     --------
     >>> book = Portfolio(q=[0.03, 0.06], amount=[1, 4], count=[20, 10])
@@ -55,11 +62,16 @@ def collective(
     [9.606, 10.2, 9.606]
     """
     _check(count, link)
-    if not as_portfolio(book).expected_claims():
+    return model(as_portfolio(book), count, link, "auto", laws.checked_tail(tail))
+
+
+def model(book: Portfolio, count: str, link: str, method: str, tail: float) -> Distribution:
+    """`collective` with its arguments checked, by a `method` of `random_sum`."""
+    if not book.expected_claims():
         return exact(book, tail=tail)
     fitted = fit(book, count, link)
     claim = replace(book.severity()._law, unit=book.unit * fitted.scale)
-    return random_sum(as_count(fitted.count), claim, "auto", tail, COARSER)
+    return random_sum(as_count(fitted.count), claim, method, tail, COARSER)
 
 
 def fit(book: Portfolio, count: str = "poisson", link: str = "standard") -> Fit:
@@ -68,6 +80,11 @@ def fit(book: Portfolio, count: str = "poisson", link: str = "standard") -> Fit:
     n, claims = book.size, book.expected_claims()
     if not claims:
         raise InputError("No policy in this portfolio can claim, so there is no model to fit.")
+    if count != "poisson" and any(group.poisson for group in book._groups):
+        raise InputError(
+            f"The {count.replace('_', ' ')} model is fitted to the number of policies, which a "
+            "portfolio with Poisson rows does not have. Use count='poisson'."
+        )
     if link == "standard":
         return Fit(_family(count, n, claims), 1.0)
     mean, variance = book.mean() / book.unit, book.var() / book.unit**2

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -11,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from riskrepro.bounds import classical, width_norm
-from riskrepro.errors import InputError
+from riskrepro.errors import AccuracyWarning, InputError
 from riskrepro.methods import moments, series
-from riskrepro.methods.collective import collective
+from riskrepro.methods.collective import model
 from riskrepro.methods.distance import kolmogorov
 from riskrepro.methods.exact import exact
 from riskrepro.model import checks
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _TAIL = 1e-17  # no level below 1 leaves a smaller tail
+# On a lattice this long, levels this shallow are left to a single transform for each model.
+_LONG, _SHALLOW = 2**15, 1e-4
 
 
 def compare(
@@ -31,10 +34,21 @@ def compare(
 ) -> pd.DataFrame:
     """How wrong each approximation is for this portfolio: a row per method.
 
-    `distance` is the Kolmogorov distance from the exact distribution, and `bound` a proven bound
-    on it. For each level, the VaR error is the method's quantile less the exact one, in money,
-    and the stop-loss error is relative, in %, with the exact VaR as the retention. A method that
-    does not apply has NaN, and its `note` says why. `order` is that of Hipp, Kornya and De Pril.
+    Parameters
+    ----------
+    book : Portfolio
+    levels : float or array
+        The levels of the values at risk, strictly between 0 and 1.
+    order : int
+        The order of Hipp's, Kornya's and De Pril's approximations.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `distance` is the Kolmogorov distance from the exact distribution, and `bound` a proven
+        bound on it. For each level, the VaR error is the method's quantile less the exact one, in
+        money, and the stop-loss error is relative, in %, with the exact VaR as the retention. A
+        method that does not apply has NaN, and its `note` says why.
 
     Examples
     --------
@@ -49,15 +63,19 @@ def compare(
     rule = "a level must lie strictly between 0 and 1"
     p = np.ravel(checks.within(levels, "levels", _TAIL, 1 - 1e-16, rule))
     order = checks.whole(order, "order", 1, series.HIGHEST_ORDER)
-    tail = max(_TAIL, min(1e-9, 1e-4 * float(np.minimum(p, 1 - p).min(initial=1))))
+    tail = min(1e-6, float(np.minimum(p, 1 - p).min(initial=1)) / 2)
     truth = exact(book, tail=tail)
     risk = truth.ppf(p)
     premium = truth.stop_loss(risk)
+    # The table's figures are differences, which need no relative accuracy deep in the tail.
+    beyond = np.r_[truth.sf(risk), p]
+    rough = len(truth.masses) > _LONG and beyond.min(initial=1) >= _SHALLOW
+    methods = _methods(order, *(("rough", _SHALLOW) if rough else ("auto", tail)))
     names = [f"{100 * level:.12g}%" for level in p]
     columns = ["distance", "bound", *(f"VaR error {name}" for name in names)]
     columns += [f"stop-loss error {name} (%)" for name in names]
     rows, notes = {}, []
-    for name, method in _methods(order, tail).items():
+    for name, method in methods.items():
         try:
             law = method(book)
         except InputError as error:
@@ -69,7 +87,10 @@ def compare(
             if name == "Poisson"
             else getattr(law, "error_bound", math.nan)
         )
-        quantile = law.ppf(p)
+        with warnings.catch_warnings():
+            # A series that has no nine digits is still worth its row: the row says how wrong it is.
+            warnings.simplefilter("ignore", AccuracyWarning)
+            quantile = law.ppf(p)
         relative = law.stop_loss(risk) / np.where(premium > 0, premium, math.nan) - 1
         rows[name] = [kolmogorov(truth, law), bound, *(quantile - risk), *(100 * relative)]
         short = np.isinf(quantile).any()
@@ -78,20 +99,22 @@ def compare(
     return table.assign(note=notes).rename_axis("method")
 
 
-def _methods(order: int, tail: float) -> dict[str, Callable[[Portfolio], Any]]:
-    model = partial(collective, tail=tail)
+def _methods(order: int, method: str, tail: float) -> dict[str, Callable[[Portfolio], Any]]:
+    def fitted(count: str, link: str = "standard") -> Callable[[Portfolio], Distribution]:
+        return partial(model, count=count, link=link, method=method, tail=tail)
+
     return {
         "normal": moments.normal,
         "normal power": moments.normal_power,
         "translated gamma": moments.translated_gamma,
-        "Poisson": model,
-        "binomial": partial(model, count="binomial"),
-        "negative binomial": partial(model, count="negative_binomial"),
-        "Poisson, modified": partial(model, link="modified"),
-        "binomial, modified": partial(model, count="binomial", link="modified"),
-        "negative binomial, modified": partial(model, count="negative_binomial", link="modified"),
-        "binomial, reduced": partial(model, count="binomial", link="reduced"),
-        "binomial, Jewell-Sundt": partial(model, count="binomial", link="jewell_sundt"),
+        "Poisson": fitted("poisson"),
+        "binomial": fitted("binomial"),
+        "negative binomial": fitted("negative_binomial"),
+        "Poisson, modified": fitted("poisson", "modified"),
+        "binomial, modified": fitted("binomial", "modified"),
+        "negative binomial, modified": fitted("negative_binomial", "modified"),
+        "binomial, reduced": fitted("binomial", "reduced"),
+        "binomial, Jewell-Sundt": fitted("binomial", "jewell_sundt"),
         f"Hipp, order {order}": partial(series.hipp, order=order),
         f"Kornya, order {order}": partial(series.kornya, order=order),
         f"De Pril, order {order}": partial(series.de_pril, order=order),

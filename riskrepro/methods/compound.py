@@ -22,6 +22,7 @@ from riskrepro.model.severity import severity_law
 from riskrepro.model.sums import Sums
 
 _COARSER = "Put the severity on a unit of {} or more."
+_LESSER_AIMS = (1e-100, 1e-30, 1e-20, 1e-15, 1e-12, 1e-9, 1e-6)
 
 
 def compound(
@@ -53,7 +54,8 @@ def compound(
     (449.0, 556.0)
     """
     checks.choice(method, "method", ("auto", "panjer", "fft"))
-    return random_sum(as_count(count), severity_law(severity, unit), method, tail)
+    claim = severity_law(severity, unit)
+    return random_sum(as_count(count), claim, method, laws.checked_tail(tail))
 
 
 def nfold(
@@ -67,32 +69,47 @@ def nfold(
 def random_sum(
     count: Count, claim: laws.Law, method: str, tail: float, advice: str = _COARSER
 ) -> Distribution:
-    tail = laws.checked_tail(tail)
-    fewest, most = count.fewest, count.most
-    # De Pril's recursion for a fixed number of claims counts from the least claim.
-    least = claim.start if method == "panjer" and fewest == most else 0
+    """The checked result. Where `tail` is out of reach, the deepest that a lesser aim attains."""
     given = count.base if isinstance(count.base, Tabulated) else Truncated(count.base)
-    number = count.positive * given.mean()
-    needed = _shortened(claim.window, tail * 1e-13 / max(number, 1))
-    reduced, step = needed.shifted(-least).trimmed(SMALLEST).reduced()
-    problem = _posed(count, reduced, tail)
-    if problem is None:
-        total = fewest * least
-        return Distribution(laws.Law(total, np.ones(1), claim.unit, total, total, tail))
+    number = count.positive * given.mean() if count.positive else 0.0
     with lattice.room(claim.unit, advice):
-        if method == "panjer":
-            window, reached = _by_panjer(problem)
-        else:
-            window, reached = problem.by_transform() if method == "fft" else problem.solve()
-        window = window.stretched(step).shifted(fewest * least)
-    spread = count.positive * (given.var() + count.zero * given.mean() ** 2)
-    support = fewest * claim.low, most * claim.high
+        window, reached = _solved(count, number, claim.window, method, tail)
+        for aim in _LESSER_AIMS:
+            if tail < aim < reached:
+                attempt = _solved(count, number, claim.window, method, aim)
+                window, reached = attempt if attempt[1] < reached else (window, reached)
+    support = (
+        (count.fewest * claim.low, count.most * claim.high) if number and claim.high else (0, 0)
+    )
     law = laws.computed(window, claim.unit, support, tail, reached, number * claim.slack)
+    if not number:
+        return Distribution(law)
+    spread = count.positive * (given.var() + count.zero * given.mean() ** 2)
     _, centre, second = Sums(claim.masses, signed=False).moments
     size = claim.start + centre
     # A count that is nearly always 1 has a variance that cancels to round-off.
     doubt = 1e-14 * number * size * size
     return verified(law, number * size, number * second + spread * size * size, doubt)
+
+
+def _solved(
+    count: Count, number: float, claim: Window, method: str, tail: float
+) -> tuple[Window, float]:
+    """The masses for `number` expected claims, and the tail down to which they hold."""
+    # De Pril's recursion for a fixed number of claims counts from the least claim.
+    least = claim.start if method == "panjer" and count.fewest == count.most else 0
+    needed = _shortened(claim, tail * 1e-13 / max(number, 1))
+    reduced, step = needed.shifted(-least).trimmed(SMALLEST).reduced()
+    problem = _posed(count, reduced, tail)
+    if problem is None:
+        window, reached = Window(0, np.ones(1)), tail
+    elif method == "panjer":
+        window, reached = _by_panjer(problem)
+    elif method == "rough":
+        window, reached = problem.roughly(), tail
+    else:
+        window, reached = problem.by_transform() if method == "fft" else problem.solve()
+    return window.stretched(step).shifted(count.fewest * least), reached
 
 
 def _shortened(claim: Window, premium: float) -> Window:

@@ -27,17 +27,15 @@ def as_severity(severity: Any, unit: float = 1, name: str = "severity") -> Distr
 
 def severity_law(severity: Any, unit: float, name: str = "severity") -> laws.Law:
     if isinstance(severity, Distribution):
-        if severity._law.signed:
-            raise InputError(f"{name} is a signed approximation, not a probability law.")
         if checks.positive(unit, "unit") not in (1, severity.unit):
             raise InputError(f"unit is {unit:g}, but {name} has its own, {severity.unit:g}.")
-        return severity._law
+        return laws.as_claims(severity._law, name)
     if hasattr(severity, "support"):
         raise InputError(
             f"{name} must be an array of probabilities or a Distribution. Put a continuous law "
             "on a lattice with rr.discretize(law, unit)."
         )
-    return laws.tabulated(checks.mass_function(severity, name), unit)
+    return laws.given(severity, unit, name)
 
 
 def discretize(
