@@ -22,6 +22,12 @@ class Inputs:
             )
         self._namespace = namespace
         self._values = {name: copy.deepcopy(_plain(namespace[name])) for name in papers}
+        for name, value in papers.items():
+            if isinstance(value, str) and type(self._values[name]) in (int, float):
+                raise InputError(
+                    f"The input {name} is a number in the notebook, but the text {value!r} in the "
+                    "paper's [inputs]. Write it there without quotes."
+                )
         self.changed = self._differing(papers)
 
     def why_not(self, depends: Collection[str] | None) -> str:

@@ -68,6 +68,8 @@ def load(paper: Source) -> Paper:
 
 
 def parse(text: str) -> Paper:
+    if not text.strip():
+        raise InputError("it is empty. If the paper prints no numbers, write the line [inputs].")
     try:
         data = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

@@ -197,8 +197,14 @@ def test_a_misuse_is_named(misuse, message):
         misuse(begin())
 
 
+@pytest.mark.parametrize(("text", "message"), [("", "is empty"), ("inputs.n = '1'", "quotes")])
+def test_a_file_that_would_quietly_compare_nothing_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        own(text, n=1)
+
+
 def test_a_study_of_nothing_reproduces_nothing(shown):
-    own("").finish()
+    own("[inputs]").finish()
     assert shown[-1]["text/plain"].startswith("Nothing was compared or checked.")
 
 
