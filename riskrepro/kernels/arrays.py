@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+import os
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +14,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Complexes = NDArray[np.complex128]
 Mask = NDArray[np.bool_]
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 ROUNDOFF = 2.0**-53
 BLOCK = 2**15  # entries at a time, so that temporaries stay in the cache
@@ -46,3 +51,15 @@ def inner(a: Floats, b: Floats) -> float:
     if a.strides == (0,) and len(a):
         return float(a[0] * b.sum())
     return float(a @ b if len(a) < 2**13 else np.einsum("i,i->", a, b))
+
+
+def on_two_cores(
+    work: Callable[[_Item], _Result], items: Sequence[_Item], worthwhile: bool
+) -> list[_Result]:
+    """`work` of each item, in two threads if that is `worthwhile` and there is a second core."""
+    if not worthwhile or (os.cpu_count() or 1) == 1:
+        return list(map(work, items))
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(2) as pool:
+        return list(pool.map(work, items))

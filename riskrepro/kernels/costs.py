@@ -14,8 +14,6 @@ NO_RETRY = 1.2  # on convolving everything, in place of a second try at the tran
 SMALL_POINTS, SMALL_ROWS = 2048, 256
 # With more rows, estimating the cost of convolution takes as long as trying the transform.
 MANY_ROWS = 20_000
-# Rows of one amount from which matrix products give their power sums sooner than plain passes.
-LONG_RUN = 2000
 # With fewer rows, their product at each frequency is quicker than their cumulants.
 EXPANDED_ROWS = 1000
 # Up to these q, for fixed amounts and for others, the series in the odds is quicker still.
@@ -35,6 +33,7 @@ SHORT_PRODUCT = 2e-10  # the same for short arrays
 
 # Windows whose tilts are worth two threads, and small enough to hold two transforms at once.
 THREADED_POINTS = range(2**18, 2**24)
+THREADED_ROWS = 2**19  # rows that are worth sorting in two threads
 
 
 def transform_seconds(points: float, claims: float) -> float:

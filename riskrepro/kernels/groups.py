@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 
-from riskrepro.kernels import costs
 from riskrepro.kernels.arrays import BLOCK, Floats, Ints, Mask, inner, run_starts
 
 CERTAIN = np.ones((1, 1))
@@ -111,19 +110,17 @@ class Group:
     def power_sums(self, x: Floats, order: int) -> Floats:
         """The sums of count * x^k over each run of equal shifts, a row for each k from 1."""
         sums, alike = np.zeros((order, len(self.runs))), self.count.strides == (0,)
-        long = order > 4 and len(self) >= costs.LONG_RUN * len(self.runs)
-        table = np.empty((4 if long else 1, min(len(self), BLOCK)))
+        buffer = np.empty(min(len(self), BLOCK))
         for first in range(0, len(self), BLOCK):
             ratio = x[first : first + BLOCK]
             low, high = self.runs.searchsorted((first + 1, first + len(ratio)))
             starts = np.maximum(self.runs[low - 1 : high] - first, 0)
-            part, powers = np.empty((order, len(starts))), table[:, : len(ratio)]
-            previous = 1.0 if alike else self.count[first : first + BLOCK]
-            for k in range(4 if long else order):
-                previous = np.multiply(previous, ratio, out=powers[k * long])
-                np.add.reduceat(previous, starts, out=part[k])
-            if long:
-                _higher_sums(powers, powers[3] if alike else np.square(ratio * ratio), starts, part[4:])
+            part = np.empty((order, len(starts)))
+            power = ratio if alike else self.count[first : first + BLOCK] * ratio
+            for k in range(order):
+                if k:
+                    power = np.multiply(power, ratio, out=buffer[: len(ratio)])
+                np.add.reduceat(power, starts, out=part[k])
             sums[:, low - 1 : high] += part
         return sums * self.count[0] if alike else sums
 
@@ -158,15 +155,6 @@ class Group:
         else:
             high = sum(float((block.count * block.largest).sum()) for block in self.blocks())
         return int(np.sum(low)), int(high)
-
-
-def _higher_sums(powers: Floats, fourth: Floats, starts: Ints, out: Floats) -> None:
-    """The sums of four powers at a time, as products of the first four with a power of `fourth`."""
-    runs, weights = list(map(slice, starts.tolist(), [*starts[1:].tolist(), None])), fourth
-    for k in range(0, len(out), 4):
-        weights = weights * fourth if k else fourth
-        for i, run in enumerate(runs):
-            out[k : k + 4, i] = powers[: len(out) - k, run] @ weights[run]
 
 
 def select(groups: Sequence[Group], masks: Sequence[Mask]) -> list[Group]:

@@ -194,10 +194,10 @@ def exact_series(groups: Sequence[Group], theta: float) -> Series:
 
     def terms() -> _Terms:
         for group, order in tiers:
-            odds, shapes = _odds(group, reference)
-            if reference:
-                group = Group(group.q, group.count, group.shift, shapes)
-            yield from expand(group, odds, logarithm_weights(order))
+            for block in group.blocks(4 * BLOCK):
+                odds, shapes = _odds(block, reference)
+                rows = Group(block.q, block.count, block.shift, shapes) if reference else block
+                yield from expand(rows, odds, logarithm_weights(order))
 
     return Series(*collect(terms()), reference)
 

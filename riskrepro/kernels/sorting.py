@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from riskrepro.kernels.arrays import BLOCK, Floats, Ints
+from riskrepro.kernels import costs
+from riskrepro.kernels.arrays import BLOCK, Floats, Ints, on_two_cores
 
 _RUN = 256  # rows of one key in a block, on average, that are worth a copy of their own
 
@@ -33,18 +34,23 @@ def sort_by(keys: Ints, columns: Sequence[Floats]) -> tuple[Ints, list[Floats]]:
 def _by_counting(keys: Ints, kinds: int, columns: Sequence[Floats]) -> tuple[Ints, list[Floats]]:
     """Each block is sorted within the cache, and its runs are copied to their final places."""
     size, values = max(BLOCK, _RUN * kinds), np.arange(kinds, dtype=keys.dtype)
-    pieces: list[list[list[Floats]]] = [[] for _ in columns]
-    lengths = np.zeros(kinds, dtype=np.int64)
-    for first in range(0, len(keys), size):
-        block = keys[first : first + size]
-        order = block.argsort(kind="stable")
-        ends = block.searchsorted(values, "right", order)
-        lengths += ends
-        runs = list(map(slice, [0, *ends.tolist()], ends.tolist()))
-        for column, blocks in zip(columns, pieces, strict=True):
-            ordered = column[first : first + size].take(order, mode="clip")
-            blocks.append([ordered[run] for run in runs])
-    return np.repeat(np.arange(kinds, dtype=np.int64), np.diff(lengths, prepend=0)), [
-        np.concatenate([run for runs in zip(*blocks, strict=True) for run in runs])
-        for blocks in pieces
-    ]
+    blocks = [slice(first, first + size) for first in range(0, len(keys), size)]
+    staged = [np.empty(len(keys)) for _ in range(max(len(columns), 1))]
+
+    def sort(block: slice) -> list[int]:
+        order = keys[block].argsort(kind="stable")
+        for column, stage in zip(columns, staged, strict=False):
+            column[block].take(order, mode="clip", out=stage[block])
+        return [
+            block.start,
+            *(block.start + keys[block].searchsorted(values, "right", order)).tolist(),
+        ]
+
+    edges = on_two_cores(sort, blocks, len(keys) >= costs.THREADED_ROWS)
+    runs = [slice(ends[key], ends[key + 1]) for key in range(kinds) for ends in edges]
+    results = [np.concatenate([stage[run] for run in runs]) for stage in staged[: len(columns)]]
+    # Fresh memory costs as much as the sorting, so the keys take the place of a staged column.
+    ordered, first = staged[0].view(np.int64), 0
+    for key, end in enumerate(np.diff(edges).sum(axis=0).cumsum().tolist()):
+        ordered[first:end], first = key, end
+    return ordered, results

@@ -7,14 +7,13 @@ mass somewhere else, so a few tilts, undone and joined, are accurate everywhere 
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from riskrepro.kernels import costs, fourier
-from riskrepro.kernels.arrays import ROUNDOFF, Complexes, Floats, Ints, inner
+from riskrepro.kernels.arrays import ROUNDOFF, Complexes, Floats, Ints, inner, on_two_cores
 from riskrepro.kernels.chernoff import Profile
 from riskrepro.kernels.costs import transform_seconds as transform_seconds
 from riskrepro.kernels.window import MAX_POINTS, Window, require_room
@@ -92,12 +91,5 @@ def invert(
         np.multiply(part, undo, out=masses[first:end])
 
     stretches = [s for s in zip(views, [0, *edges], [*edges, points], strict=True) if s[1] < s[2]]
-    if points in costs.THREADED_POINTS and (os.cpu_count() or 1) > 1:
-        from concurrent.futures import ThreadPoolExecutor
-
-        with ThreadPoolExecutor(2) as pool:
-            list(pool.map(fill, *zip(*stretches, strict=True)))
-    else:
-        for stretch in stretches:
-            fill(*stretch)
+    on_two_cores(lambda stretch: fill(*stretch), stretches, points in costs.THREADED_POINTS)
     return Window(start, masses, errors)
