@@ -1,0 +1,1 @@
+"""Laws that lie on no lattice, and their sums."""
