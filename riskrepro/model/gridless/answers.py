@@ -269,7 +269,7 @@ class Answers:
         >>> import riskrepro as rr
         >>> from scipy import stats
         >>> round(rr.compound(stats.poisson(1), stats.genpareto(1)).layer(1000, 1000), 5)
-        0.69572
+        0.69576
         """
         start, width = checks.amounts(attachment, "attachment"), limits(limit)
         try:

@@ -101,7 +101,7 @@ class Piece(NamedTuple):
 
 
 class Mapped(Loss):
-    """A rising function of another loss. Its `pieces` adjoin, and run from 0 or less to infinity."""
+    """A rising function of another loss. Its `pieces` adjoin, and the last has no end."""
 
     def __init__(self, inner: Loss, pieces: Sequence[Piece]) -> None:
         self._inner, self._rising = inner, []

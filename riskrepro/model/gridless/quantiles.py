@@ -56,7 +56,7 @@ def search(loss: Loss, p: Floats) -> Floats:
     over, under = np.full(len(p), math.nan), np.full(len(p), math.nan)
     moved = np.zeros(len(p))
     right[(p == 1) | (p > 0) & (_tied(p) >= loss.sf(np.array([low]))[0, 0])] = low
-    todo = np.flatnonzero((p > 0) & (right > low))
+    todo = np.flatnonzero((p > 0) & (right > low) & (_tied(p) >= atoms.at(right)))
     for turn in range(400):
         if not len(todo):
             break
@@ -84,4 +84,4 @@ def search(loss: Loss, p: Floats) -> Floats:
         left[up], over[up], moved[up] = x[~reached & ~found], gap[~reached & ~found], 1
         wide = left[todo] < right[todo] * (1 - _CLOSE)
         todo = todo[wide & ~found & (right[todo] > _NEAREST) & (left[todo] < _FARTHEST)]
-    return right
+    return np.where(atoms.at(right) > 0, np.append(atoms.points, 0.0)[atoms.before(right)], right)

@@ -52,7 +52,7 @@ class Term:
 
     @cached_property
     def beside(self) -> Atoms:
-        """The atoms of the other claims, summed over each claim that could be the continuous one."""
+        """The atoms of the other claims, summed over each claim that may be continuous."""
         if not self.claim.mass:
             return NO_ATOMS
         return self.claim.atoms.summed(self.generating.others(), self.claim.mass).times(self.number)
