@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike
 from riskrepro.errors import InputError
 from riskrepro.kernels.arrays import Floats
 from riskrepro.kernels.convolution import convolve
+from riskrepro.model import checks
 from riskrepro.model.distribution import Distribution
+from riskrepro.model.scipy_laws import ScipyLaw, adapted, is_law
 from riskrepro.model.severity import as_severity
 
 _GAMMA_FAMILY = ("gamma", "erlang", "expon", "chi2")
@@ -33,15 +35,12 @@ class ClaimCosts:
 
 
 def claim_costs(severity: Any, x: ArrayLike) -> ClaimCosts:
-    """`severity` is a pmf array from 0 units, a Distribution or a frozen SciPy gamma law."""
-    try:
-        retentions = np.asarray(x, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"x must be a retention or an array of them, not {x!r}.") from None
+    """`severity` is a frozen SciPy gamma law, or what `as_severity` takes."""
+    retentions = checks.floats(x, "The retention x")
     if (bad := retentions[~(np.isfinite(retentions) & (retentions >= 0))]).size:
         raise InputError(f"The retention x must be finite and at least 0, not {bad[0]:g}.")
-    if hasattr(severity, "dist"):
-        return _gamma(severity, retentions)
+    if is_law(severity) and not (law := adapted(severity, "severity")).discrete:
+        return _gamma(law, retentions)
     return _lattice(as_severity(severity), retentions)
 
 
@@ -71,16 +70,17 @@ def _lattice(claim: Distribution, x: Floats) -> ClaimCosts:
     return ClaimCosts(mean, next(each()), each)
 
 
-def _gamma(law: Any, x: Floats) -> ClaimCosts:
+def _gamma(law: ScipyLaw, x: Floats) -> ClaimCosts:
     from scipy.special import gammaincc
 
-    if law.dist.name not in _GAMMA_FAMILY:
+    if law.family not in _GAMMA_FAMILY:
+        kind = law.family or "this law"
         raise InputError(
-            f"The bounds have a closed form for gamma claims only, not for {law.dist.name}. "
+            f"The bounds have a closed form for gamma claims only, not for {kind}. "
             "Pass a pmf array, or put a continuous law on a lattice with rr.discretize(law, unit)."
         )
-    shift, mean, variance = law.support()[0], law.mean(), law.var()
-    if np.ndim(mean) or not (shift >= 0 and 0 < variance < np.inf):
+    shift, mean, variance = law.low, law.mean(), law.var()
+    if not (shift >= 0 and 0 < variance < np.inf):
         raise InputError("A gamma severity needs one positive shape and scale, and a loc ≥ 0.")
     scale = variance / (mean - shift)
     shape = (mean - shift) / scale

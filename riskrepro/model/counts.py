@@ -13,7 +13,7 @@ from riskrepro.kernels.arrays import Floats
 from riskrepro.kernels.families import Binomial, Family, NegativeBinomial, Poisson, rarity
 from riskrepro.kernels.positive_counts import Tabulated
 from riskrepro.kernels.window import SMALLEST, Window
-from riskrepro.model import checks
+from riskrepro.model import atoms, checks, scipy_laws
 
 __all__ = [
     "Binomial",
@@ -25,7 +25,6 @@ __all__ = [
     "zero_truncated",
 ]
 
-_LONGEST = 2**22
 # The logarithmic law is the zero-truncated negative binomial of size 0. At this size the two
 # differ by about 1e-20, relatively.
 _NO_SIZE = 2.0**-70
@@ -61,13 +60,25 @@ class Count:
                     law = stats.logser(base.odds / (1 + base.odds))
                 case NegativeBinomial():
                     law = stats.nbinom(base.size, 1 / (1 + base.odds))
-            base = _listed(law, "The count").base
+            base = _listed(scipy_laws.adapted(law, "The count")).base
             assert isinstance(base, Tabulated)
         return np.concatenate(([self.zero], np.zeros(base.start - 1), self.positive * base.masses))
 
 
 def zero_modified(count: Any, p0: float) -> Count:
     """The claim count with P(N = 0) = `p0`, and otherwise in proportion to `count`.
+
+    Parameters
+    ----------
+    count : discrete scipy.stats law or array
+        As for `compound`.
+    p0 : float
+        The probability of no claim.
+
+    Returns
+    -------
+    Count
+        To pass as the count of `compound` or of `stop_loss_bounds`.
 
     Examples
     --------
@@ -85,12 +96,29 @@ def zero_modified(count: Any, p0: float) -> Count:
 
 
 def zero_truncated(count: Any) -> Count:
-    """The claim count `count`, given that there is at least one claim."""
+    """The claim count `count`, given that there is at least one claim.
+
+    Parameters
+    ----------
+    count : discrete scipy.stats law or array
+        As for `compound`.
+
+    Returns
+    -------
+    Count
+        To pass as the count of `compound` or of `stop_loss_bounds`.
+
+    Examples
+    --------
+    >>> import riskrepro as rr
+    >>> rr.compound(rr.zero_truncated([0.5, 0.125, 0.375]), [0, 1]).pmf([0, 1, 2])
+    array([0.  , 0.25, 0.75])
+    """
     return zero_modified(count, 0)
 
 
 def as_count(count: Any, name: str = "count") -> Count:
-    """From a frozen discrete SciPy law, or an array of P(N = 0), P(N = 1), ..."""
+    """From a discrete SciPy law, masses keyed by number, or P(N = 0), P(N = 1), ..."""
     if isinstance(count, Count):
         return count
     if isinstance(count, Binomial) and count.q == 1 and count.trials:
@@ -99,7 +127,7 @@ def as_count(count: Any, name: str = "count") -> Count:
         lift = rarity(count)
         most = count.trials if isinstance(count, Binomial) else math.inf
         return Count(math.exp(-lift), -math.expm1(-lift), count, 0, most if lift else 0)
-    if hasattr(count, "support"):
+    if scipy_laws.is_law(count):
         return _from_scipy(count, name)
     return _tabulated(checks.mass_function(count, name))
 
@@ -114,23 +142,18 @@ def _tabulated(masses: Floats) -> Count:
 
 
 def _from_scipy(law: Any, name: str) -> Count:
-    family = getattr(law, "dist", None)
-    if not hasattr(law if family is None else family, "pmf"):
-        raise InputError(f"{name} must be a discrete law, such as scipy.stats.poisson(3).")
-    if family is None or not type(family).__module__.startswith("scipy."):
-        return _listed(law, name)
-    names = [*(family.shapes or "").replace(",", " ").split(), "loc"]
-    given = {"loc": 0, **dict(zip(names, law.args, strict=False)), **law.kwds}
-    if family.name in ("poisson", "binom", "nbinom", "geom", "logser"):
+    # Panjer's class is known by its parameters: SciPy's checks of them take longer than a total.
+    family, given = scipy_laws._described(law)
+    if family in ("poisson", "binom", "nbinom", "geom", "logser"):
         values = {
             key: float(value)
             if isinstance(value, int | float)
             else checks.single(checks.floats(value, key), f"The {key} of {name}")
             for key, value in given.items()
         }
-        if (count := _recognised(family.name, values)) is not None:
+        if (count := _recognised(family, values)) is not None:
             return count
-    return _listed(law, name)
+    return _listed(scipy_laws.adapted(law, name))
 
 
 def _recognised(family: str, given: dict[str, float]) -> Count | None:
@@ -152,35 +175,21 @@ def _recognised(family: str, given: dict[str, float]) -> Count | None:
     return None
 
 
-def _listed(law: Any, name: str) -> Count:
+def _listed(law: scipy_laws.ScipyLaw) -> Count:
     """Any discrete SciPy law, by its masses until they end or underflow."""
-    try:
-        with np.errstate(all="ignore"):
-            low, high = (float(end) for end in law.support())
-    except TypeError:
-        raise InputError(f"{name} must be one law with its parameters, as in poisson(3).") from None
-    if math.isnan(low):
-        given = [*map(repr, law.args), *(f"{key}={value!r}" for key, value in law.kwds.items())]
-        raise InputError(f"{name} has invalid parameters: {law.dist.name}({', '.join(given)}).")
-    if low < 0 or not low.is_integer():
-        raise InputError(f"{name} starts at {low:g}, but a number of claims is 0, 1, 2, ...")
-    size = 256
-    while size <= _LONGEST:
-        with np.errstate(all="ignore"):
-            masses = np.asarray(law.pmf(np.arange(min(size, high + 1))), dtype=float)
-        if size > high or (masses[-size // 4 :].max() < 1e-300 and masses.sum() > 0.5):
-            # SciPy's masses of a large count are off by some 1e-16 times its mean.
-            total = masses.sum()
-            masses = checks.mass_function(masses / total if abs(total - 1) < 1e-7 else masses, name)
-            count = _tabulated(masses)
-            # An end whose neighbour is near underflow has underflowed; any other is the true one.
-            return replace(
-                count,
-                fewest=int(low) if masses[count.fewest] < 1e-200 else count.fewest,
-                most=high if masses[int(count.most)] < 1e-200 else count.most,
-            )
-        size *= 4
-    raise InputError(
-        f"{name} still has mass beyond {_LONGEST:,} claims. Give an array of probabilities, "
-        "with the largest number of claims that you allow for as its last entry."
+    rule = f"a number of claims is 0, 1, 2, ... and here below {atoms.LONGEST:,}"
+    if not law.discrete:
+        raise InputError(f"{law.name} must be a discrete law, such as scipy.stats.poisson(3).")
+    if law.low < 0:
+        raise InputError(f"{law.name} starts at {law.low:g}, but {rule}.")
+    values, chances, _ = atoms.listed(law, 1e-300)
+    if len(odd := values[(values % 1 != 0) | ((values >= atoms.LONGEST) & (chances > 0))]):
+        raise InputError(f"{law.name} can be {odd[0]:.15g}, but {rule}.")
+    masses = np.bincount(values.astype(np.int64), chances).astype(float, copy=False)
+    count = _tabulated(masses)
+    # An end whose neighbour is near underflow has underflowed; any other is the true one.
+    return replace(
+        count,
+        fewest=int(law.low) if masses[count.fewest] < 1e-200 else count.fewest,
+        most=law.high if masses[int(count.most)] < 1e-200 else count.most,
     )

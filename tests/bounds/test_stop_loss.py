@@ -178,7 +178,7 @@ def test_large_counts_agree_with_the_compound_distributions():
         ({"x": "high"}, "retention"),
         ({"severity": stats.lognorm(1)}, "discretize"),
         ({"severity": stats.gamma(2, loc=-1)}, "loc"),
-        ({"severity": stats.gamma(-2)}, "positive shape"),
+        ({"severity": stats.gamma(-2)}, "invalid parameters"),
         ({"severity": [0.5, 0.48]}, "0.98"),
         ({"p": [0.5, 0.6]}, "1.1"),
         ({"q": stats.norm()}, "q must be a discrete law"),

@@ -10,6 +10,8 @@ from riskrepro.methods.compound import nfold
 from tests import references
 from tests.references import assert_promise, mixture
 
+pytestmark = pytest.mark.filterwarnings("ignore::riskrepro.errors.RoundingWarning")
+
 W1 = np.array([0, 6, 35, 43, 36, 20]) / 140
 SEVERITIES = {
     "positive": W1,
@@ -206,13 +208,18 @@ def test_no_claims(count):
         (stats.poisson(2), rr.Distribution([0, 1], unit=5), {"unit": 2}, "has its own"),
         (stats.poisson(2), W1, {"unit": 0}, "unit is 0"),
         (stats.poisson(2), W1, {"method": "exact"}, "method must be one of"),
-        (stats.poisson(-2), W1, {}, r"invalid parameters: poisson\(-2\)"),
+        (stats.poisson(-2), W1, {}, r"invalid parameters: poisson\(mu=-2\)"),
         (stats.binom(2.5, 0.5), W1, {}, "invalid parameters"),
         (stats.poisson([1, 2]), W1, {}, "single number"),
         (stats.poisson, W1, {}, "with its parameters"),
         (stats.poisson(2, loc=-1), W1, {}, "starts at -1"),
         (stats.gamma(2), W1, {}, "discrete"),
         (stats.zipf(2.5), W1, {}, "still has mass beyond"),
+        (stats.Binomial(n=10, p=1.3), W1, {}, "invalid parameters"),
+        (stats.rv_discrete(values=([0, 1.5], [0.5, 0.5])), W1, {}, "can be 1.5"),
+        (stats.poisson(2), stats.poisson(2, loc=-1), {}, "cannot be negative"),
+        (stats.poisson(2), stats.poisson(2), {"unit": 10}, "takes no unit"),
+        (stats.poisson(2), rr.Distribution([0.5, 0.5]) + -1, {}, "cannot be negative"),
         (140, W1, {}, "count is 140"),
         ([0.5, 0.2, 0.3], W1, {"method": "panjer"}, "Panjer's recursion needs"),
         (stats.poisson(1e300), W1, {}, "lattice points"),
