@@ -14,6 +14,7 @@ from riskrepro.kernels.families import Binomial, Family, rarity
 from riskrepro.kernels.positive_counts import Tabulated, Truncated
 from riskrepro.kernels.random_sum import RandomSum
 from riskrepro.kernels.window import SMALLEST, Window
+from riskrepro.methods import continuous
 from riskrepro.methods.verified import verified
 from riskrepro.model import checks, lattice, laws
 from riskrepro.model.counts import Count, as_count
@@ -32,19 +33,28 @@ def compound(
     unit: float = 1,
     method: str = "auto",
     tail: float = laws.DEFAULT_TAIL,
-) -> Distribution:
+) -> Any:
     """The distribution of the sum of a random number of claims, as accurate as `exact`.
 
     Parameters
     ----------
-    count : frozen discrete scipy.stats law or array
-        An array holds P(N = 0), P(N = 1), ... See also `zero_truncated` and `zero_modified`.
-    severity : array or Distribution
-        An array holds the probabilities of a claim of 0, 1, 2, ... times `unit`.
+    count : discrete scipy.stats law, array or dict
+        An array holds P(N = 0), P(N = 1), ...; a dict or Series is keyed by the number of claims.
+        See also `zero_truncated` and `zero_modified`.
+    severity : array, dict, scipy.stats law, Distribution or Continuous
+        An array holds the probabilities of a claim of 0, 1, 2, ... times `unit`; a dict or Series
+        is keyed by money. A continuous law needs no lattice, and none of the options below.
+    unit : float
+        The step, if `severity` is an array.
     method : {"auto", "panjer", "fft"}
         "auto" takes the fastest that is accurate. "panjer" refuses where the recursion is unstable.
     tail : float
         The tail probability down to which the result has nine digits.
+
+    Returns
+    -------
+    Distribution or Continuous
+        The total claims. For a continuous severity it is a `Continuous`, with six digits.
 
     Examples
     --------
@@ -54,6 +64,8 @@ def compound(
     (449.0, 556.0)
     """
     checks.choice(method, "method", ("auto", "panjer", "fft"))
+    if continuous.takes(severity):
+        return continuous.total(as_count(count), severity, unit, method, tail)
     claim = severity_law(severity, unit)
     return random_sum(as_count(count), claim, method, laws.checked_tail(tail))
 
@@ -63,7 +75,8 @@ def nfold(
 ) -> Distribution:
     """The sum of n like claims. With method="panjer" it is De Pril's recursion, Sundt's (2)."""
     count = Binomial(checks.whole(n, "n", 0, 1e15), 1.0)
-    return compound(count, pmf, unit=unit, method=method, tail=tail)
+    total: Distribution = compound(count, pmf, unit=unit, method=method, tail=tail)
+    return total
 
 
 def random_sum(

@@ -202,7 +202,7 @@ def test_no_claims(count):
         (stats.poisson(2), [0.5, 0.48], {}, "severity sums to 0.98"),
         (stats.poisson(2), [0.5, math.nan], {}, r"severity\[1\] is nan"),
         (stats.poisson(2), [1.1, -0.1], {}, r"severity\[0\] is 1.1"),
-        (stats.poisson(2), stats.gamma(2), {}, "discretize"),
+        (stats.poisson(2), stats.gamma(2), {"unit": 5}, "discretize"),
         (stats.poisson(2), [[0, 1]], {}, "list of probabilities"),
         (stats.poisson(2), rr.hipp(references.gerber()), {}, "signed"),
         (stats.poisson(2), rr.Distribution([0, 1], unit=5), {"unit": 2}, "has its own"),
