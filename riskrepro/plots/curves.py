@@ -14,16 +14,20 @@ import numpy as np
 from riskrepro.errors import InputError
 from riskrepro.kernels.arrays import Floats
 from riskrepro.model.distribution import Distribution
+from riskrepro.model.gridless.result import Continuous
 from riskrepro.plots.style import PALETTE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Total = Distribution | Continuous
+
 _DASHES = ("-", "--", "-.", ":")
 _STRETCHES = 2000
+_BINS = 400  # of a density
 
 
-def mass(S: Distribution, ax: Axes | None = None, label: str | None = None) -> Axes:
+def mass(S: Total, ax: Axes | None = None, label: str | None = None) -> Axes:
     """The probability of each total, over the range in which it can be seen.
 
     A continuous total is drawn as its density, with a labelled stem at each atom.
@@ -49,7 +53,10 @@ def mass(S: Distribution, ax: Axes | None = None, label: str | None = None) -> A
     >>> mass(rr.exact(book), Figure().subplots()).get_ylabel()
     'Probability'
     """
-    ax, colour = _axes(S, ax, "Probability")
+    ax, colour = _axes(S, ax, "Density" if isinstance(S, Continuous) else "Probability")
+    if isinstance(S, Continuous):
+        _density(S, ax, colour, label)
+        return _finished(ax, label)
     size = np.abs(S.masses)
     share = np.cumsum(size) / size.sum()
     seen = slice(int(np.searchsorted(share, 1e-5)), int(np.searchsorted(share, 1 - 1e-5)) + 1)
@@ -62,7 +69,7 @@ def mass(S: Distribution, ax: Axes | None = None, label: str | None = None) -> A
     return _finished(ax, label)
 
 
-def tail(S: Distribution, ax: Axes | None = None, label: str | None = None) -> Axes:
+def tail(S: Total, ax: Axes | None = None, label: str | None = None) -> Axes:
     """P(S > x) on a logarithmic scale, as far down as the distribution holds.
 
     A continuous total that spans many orders of magnitude gets a logarithmic x axis too.
@@ -92,15 +99,19 @@ def tail(S: Distribution, ax: Axes | None = None, label: str | None = None) -> A
     ax, colour = _axes(S, ax, "Probability of exceeding")
     x = S.points
     y = S.sf(x)
-    seen = (y > 0) & (y >= S.tail) & (y < 1 - 1e-4) | (np.arange(len(x)) == np.argmax(y < 1 - 1e-4))
-    seen &= y > 0
-    ax.plot(*_thinned(x[seen], y[seen]), color=colour, drawstyle="steps-post", label=label)
+    if isinstance(S, Continuous):  # It falls straight down at an atom.
+        x, y = np.repeat(x, 2), np.column_stack((y + S.pmf(x), y)).ravel()
+    falling = y < 1 - 1e-4
+    seen = (y > 0) & ((y >= S.tail) & falling | (np.arange(len(x)) == np.argmax(falling)))
+    style = "default" if isinstance(S, Continuous) else "steps-post"
+    ax.plot(*_thinned(x[seen], y[seen]), color=colour, drawstyle=style, label=label)
+    _stretch(S, x[seen], ax)
     if seen.any():
         ax.set_yscale("log")
     return _finished(ax, label)
 
 
-def errors(exact: Distribution, approximations: Mapping[str, Any], ax: Axes | None = None) -> Axes:
+def errors(exact: Total, approximations: Mapping[str, Any], ax: Axes | None = None) -> Axes:
     """Each approximation's distribution function less the exact one.
 
     Parameters
@@ -130,17 +141,59 @@ def errors(exact: Distribution, approximations: Mapping[str, Any], ax: Axes | No
     ax, _ = _axes(exact, ax, "Approximate less exact P(S ≤ x)")
     x = exact.points
     truth = exact.cdf(x)
-    seen = slice(int(np.argmax(truth > 1e-6)), int(np.argmax(truth > 1 - 1e-6)) + 1)
+    seen = slice(
+        int(np.argmax(truth > 1e-6)), int(np.argmax(truth >= min(truth.max(), 1 - 1e-6))) + 1
+    )
     ax.axhline(0, color="#999999", linewidth=0.8)
     for i, (label, law) in enumerate(approximations.items()):
         curve = _thinned(x[seen], law.cdf(x[seen]) - truth[seen])
         ax.plot(*curve, color=PALETTE[i % 7], linestyle=_DASHES[i % 4], label=label)
+    _stretch(exact, x[seen], ax)
     return _finished(ax, next(iter(approximations), None))
 
 
-def _axes(law: Distribution, ax: Axes | None, quantity: str) -> tuple[Axes, str]:
+def _density(S: Continuous, ax: Axes, colour: str, label: str | None) -> None:
+    """An atom's stem reaches as far up the axes as its probability."""
+    points = S.points
+    atoms = S.pmf(points)
+
+    def spread(x: Floats) -> Floats:
+        """The probability between neighbours in x, without the atoms."""
+        passed = np.append(0, np.cumsum(atoms))[np.searchsorted(points, x, side="right")]
+        return np.maximum(-np.diff(S.sf(x) + passed), 0)
+
+    running = np.append(0, np.cumsum(spread(points)))
+    middles = heights = np.empty(0)
+    if running[-1] > S.tail:
+        low, first, third, high = np.interp(
+            [1e-4, 0.25, 0.75, 0.999], running / running[-1], points
+        )
+        edges = np.linspace(low, min(high, third + 8 * (third - first)), _BINS + 1)
+        middles, heights = (edges[1:] + edges[:-1]) / 2, spread(edges) / np.diff(edges)
+    (curve,) = ax.plot(middles, heights, color=colour, linewidth=1.2, label=label)
+    ax.update_datalim([(0, 0)], updatex=False)
+    curve.sticky_edges.y[:] = [0]  # type: ignore[index]
+    upright = ax.get_xaxis_transform()
+    for rank, i in enumerate(np.argsort(-atoms)[: np.count_nonzero(atoms >= 1e-3)]):
+        ax.vlines(points[i], 0, atoms[i], color=colour, linewidth=2.5, transform=upright)
+        if rank < 3:
+            place = (points[i], min(atoms[i], 0.95))
+            ax.annotate(
+                f"P = {atoms[i]:.3g}", place, (4, 2), upright, "offset points", color=colour
+            )
+    ax.autoscale_view()
+
+
+def _stretch(S: Total, x: Floats, ax: Axes) -> None:
+    """A logarithmic x axis, where a heavy tail would squeeze the rest against the edge."""
+    heavy = isinstance(S, Continuous) and np.any(x > 0) and x[-1] > 30 * np.median(x[x > 0])
+    if heavy and x[0] >= 0:
+        ax.set_xscale("log", nonpositive="mask")
+
+
+def _axes(law: Total, ax: Axes | None, quantity: str) -> tuple[Axes, str]:
     """Labelled axes, and the colour for the next curve on them."""
-    if not isinstance(law, Distribution):
+    if not isinstance(law, Total):
         raise InputError(f"Expected a Distribution, such as exact(book), not {type(law).__name__}.")
     if ax is None:
         from matplotlib import pyplot
