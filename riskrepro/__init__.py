@@ -18,10 +18,11 @@ from riskrepro.methods.largest import largest_claim
 from riskrepro.methods.moments import normal, normal_power, translated_gamma
 from riskrepro.methods.series import de_pril, hipp, kornya
 from riskrepro.model.counts import zero_modified, zero_truncated
+from riskrepro.model.discretization import discretize
 from riskrepro.model.distribution import Distribution
+from riskrepro.model.gridless.result import Continuous
 from riskrepro.model.mixture import mixture
 from riskrepro.model.portfolio import Portfolio
-from riskrepro.model.severity import discretize
 
 if TYPE_CHECKING:
     from riskrepro.files.policies import read_portfolio
@@ -41,6 +42,7 @@ else:
 
 __all__ = [
     "AccuracyWarning",
+    "Continuous",
     "Distribution",
     "InputError",
     "Portfolio",

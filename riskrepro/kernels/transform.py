@@ -15,7 +15,6 @@ import numpy as np
 from riskrepro.kernels import costs, fourier
 from riskrepro.kernels.arrays import ROUNDOFF, Complexes, Floats, Ints, inner, on_two_cores
 from riskrepro.kernels.chernoff import Profile
-from riskrepro.kernels.costs import transform_seconds as transform_seconds
 from riskrepro.kernels.window import MAX_POINTS, Window, require_room
 
 NEGLIGIBLE = -46.0  # ln of the size below which a frequency is left out

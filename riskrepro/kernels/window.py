@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskrepro.kernels.arrays import Floats, sum_from_right
-from riskrepro.kernels.costs import PATIENCE as PATIENCE
 
 MAX_POINTS = 2**26
 SMALLEST = 1e-290  # a mass at the end of a law below this is too near underflow to be tilted
