@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskrepro.kernels import fourier
+from riskrepro.kernels import fourier, screening
 from riskrepro.kernels.arrays import ROUNDOFF, Complexes, Floats, Ints, matmul, run_starts
 from riskrepro.kernels.cumulant_series import Expansion
-from riskrepro.kernels.groups import Group
+from riskrepro.kernels.groups import Group, largest_claim
 from riskrepro.kernels.log_series import Series
 from riskrepro.kernels.tilting import log_mixture, tilt_shapes
 from riskrepro.kernels.transform import NEGLIGIBLE, Spectrum, Tilted
@@ -45,10 +45,10 @@ def tilt_portfolio(
         tilted = [_tilt_rows(group, theta)[1] for group in direct]
         bounded = tilted + [_damped(group, theta) for group in (small.groups if small else ())]
         folded = fourier.fold(coefficients, n)
-        rough = fourier.rough_excess(folded, n)
-        ceiling = rough.real + _ceiling(bounded, n) if bounded else rough.real
-        k = np.flatnonzero(ceiling > NEGLIGIBLE)
-        logarithm, error = fourier.refined(folded, k, n, rough[k], ceiling[k])
+        k, logarithm, error = screening.lively(_ceiling(folded, bounded, n), n, NEGLIGIBLE)
+        if bounded:
+            rough = fourier.rough_excess(folded, n)[k] if len(k) > fourier.FEW else logarithm
+            logarithm, error = fourier.refined(folded, k, n, rough, logarithm.real)
         angles = k.astype(float) * (2 * math.pi / n)
         if small and small.reaches(theta, angles[-1]):
             more, more_error = small.log_transform(theta, angles)
@@ -78,9 +78,10 @@ def _damped(group: Group, theta: float) -> _Rows:
     return _Rows(group, (1 - group.q) * least, group.centre)
 
 
-def _ceiling(tilted: Sequence[_Rows], n: int) -> Floats:
-    """An upper bound on ln |transform|, from ln |p + q g| <= p q (Re g - 1)."""
-    weights = np.zeros(n)
+def _ceiling(series: Floats, tilted: Sequence[_Rows], n: int) -> Floats:
+    """A series whose real part bounds ln |transform|, by ln |p + q g| <= p q (Re g - 1)."""
+    reach = min(n, largest_claim([rows.group for rows in tilted]) + 1)
+    weights = np.append(series, np.zeros(max(reach - len(series), 0)))
     for rows in tilted:
         group = rows.group
         both = group.count * group.q * rows.p
@@ -89,7 +90,7 @@ def _ceiling(tilted: Sequence[_Rows], n: int) -> Floats:
             both, shift = np.add.reduceat(both, group.runs), shift[group.runs]
         positions = (shift[:, None] + np.arange(group.width)) % n
         np.add.at(weights, positions.ravel(), (both[:, None] * group.shapes).ravel())
-    return fourier.rough_excess(weights, n).real
+    return weights
 
 
 def _multiply(spectrum: Spectrum, rows: _Rows, n: int) -> Spectrum:
