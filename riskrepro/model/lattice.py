@@ -87,6 +87,8 @@ def _off_lattice(values: Floats, unit: float) -> Floats:
     """Some of the values that lie between points, if any do."""
     for first in range(0, len(values), BLOCK):
         block = values[first : first + BLOCK]
+        if unit == 1 and (np.rint(block) == block).all():
+            continue
         position = steps(block, unit)
         if (between := position != np.rint(position)).any():
             return np.asarray(block[between])

@@ -106,12 +106,18 @@ def assert_transform(S, cumulant, tolerance=2e-9, tilted=True):
             true = np.exp(cumulant(1j * angle) - 1j * angle * centre)
             noise = 1e-14 * angle * abs(centre) * abs(true)
             assert abs(masses @ np.exp(1j * angle * x) - true) < tolerance + noise
-        depth = -math.log(max(S.tail, 1e-30))
-        for end in (x[0], x[-1]) if tilted else ():
-            # As steep a tilt as leaves what lies beyond the window without weight.
-            z = 200 / (end or 1)
-            while not abs(z * (end + centre) - cumulant(z)) < 0.5 * depth:
-                z /= 1.5
+        depth = max(S.tail, 1e-30)
+        for edge in (S.ppf(depth) / S.unit - 1, S.isf(depth) / S.unit + 1) if tilted else ():
+            # As steep a tilt as leaves no weight past the edge of the promise, by Chernoff's bound.
+            z = 100 / (edge - centre)
+            more = np.array([0.3, 0.6, 1.2]) * z
+            for _ in range(12):
+                base = cumulant(z)
+                if np.isfinite(base) and any(
+                    -1e300 < cumulant(z + h) - base - h * edge < -25 for h in more
+                ):
+                    break
+                z /= 2
             true = math.exp(cumulant(z) - z * centre)
             noise = 1e-14 * abs(z * centre)
             assert masses @ np.exp(z * x) == pytest.approx(true, rel=tolerance + noise, abs=0)
@@ -137,7 +143,7 @@ def assert_atoms(S, values, masses, split):
         assert S.stop_loss(x) == pytest.approx(
             premium, rel=1e-9, abs=slop * above[first] + floor * size
         )
-    for p in (0.0123, 0.6123, 0.995123):
+    for p in (math.pi / 300, math.pi / 5, 1 - math.pi / 600):  # at no step of a cdf
         risk = values[np.searchsorted(below[1:], p)]
         assert S.ppf(p) == pytest.approx(risk, abs=slop)
         assert S.tvar(p) == pytest.approx(

@@ -16,7 +16,8 @@ from tests.fuzz.oracles import assert_transform, atoms, claim_transform, fuzz, l
 def numbers(recipe, p0=None):
     """The count as the user gives it, and its numbers and masses by SciPy's pmf."""
     law = users.law(recipe)
-    n = np.arange(int(min(law.support()[1], 300 + 300 * law.mean())) + 1)
+    most = law.support()[1]
+    n = np.arange(int(most if most < math.inf else 300 + 300 * law.mean()) + 1)
     masses = law.pmf(n)
     if p0 is not None and masses[1:].any():
         law = rr.zero_modified(law, p0) if p0 else rr.zero_truncated(law)
