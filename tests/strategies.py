@@ -121,6 +121,7 @@ def counts(most=10_000 if LONG else 30):
             "stats.nbinom({size}, {size} / ({size} + {mean}))",
             "stats.geom(1 / (1 + {mean}), loc=-1)",
             "stats.poisson({mean}, loc=2)",
+            "stats.binom({n}, 1)",
             "stats.logser(0.7)",
             "stats.bernoulli({p})",
             "stats.randint(0, {n} + 1)",
@@ -130,7 +131,7 @@ def counts(most=10_000 if LONG else 30):
         ["stats.Binomial(n={n}, p={p})", "stats.make_distribution(stats.poisson)(mu={mean})"],
         mean=[mean for mean in (2, 0.01, 0.5, 10, 100, 10_000) if mean <= most],
         n=[n for n in (3, 1, 20, 500) if n <= most],
-        p=(0.3, 0.001, 0.9995, 1),
+        p=(0.3, 0.001, 0.9995),
         size=(2, 0.5, 50),
     )
 
@@ -171,33 +172,41 @@ def continuous_laws(heavy=True):
     )
 
 
-@st.composite
-def severities(draw):
-    """What the user gives as the law of a claim, and the same as arrays of amounts and masses."""
-    weights = draw(
-        st.dictionaries(
-            st.integers(0, 12) | one_of(50, 400), st.integers(1, 9), min_size=1, max_size=5
-        )
-    )
-    index, masses = (
-        np.array(list(weights)),
-        np.divide(list(weights.values()), sum(weights.values())),
-    )
-    unit = draw(one_of(1, 1000, 0.1))
-    amounts = (index * unit).round(9)
-    form = draw(one_of("dict", "value_counts", "values", "list", "shifted"))
-    if form == "dict":
-        given = dict(zip(amounts.tolist(), masses.tolist(), strict=True))
-    elif form == "value_counts":
-        given = pd.Series(np.repeat(amounts, list(weights.values()))).value_counts(normalize=True)
-    elif form == "values":
-        given = rr.Distribution.from_values(amounts, list(weights.values()))
-    elif form == "list":
-        given, amounts = np.bincount(index, masses).tolist(), index
-    else:
-        given = rr.Distribution(np.bincount(index, masses), unit=unit) + unit / 4
-        amounts = amounts + unit / 4
-    return given, amounts.astype(float), masses
+@dataclass(frozen=True)
+class Severity:
+    """The law of a claim, with `weights` for some multiples of `unit`."""
+
+    weights: dict
+    unit: float = 1
+    form: str = "dict"
+
+    def atoms(self):
+        """Amounts and masses, as the user means them."""
+        index, weights = np.array(list(self.weights.items()), dtype=float).T
+        unit = 1 if self.form == "list" else self.unit
+        return ((index + (self.form == "shifted") / 4) * unit).round(9), weights / weights.sum()
+
+    def given(self):
+        (amounts, masses), weights = self.atoms(), list(self.weights.values())
+        listed = np.bincount(list(self.weights), masses)
+        return {
+            "dict": lambda: dict(zip(amounts.tolist(), masses.tolist(), strict=True)),
+            "counted": lambda: pd.Series(np.repeat(amounts, weights)).value_counts(normalize=True),
+            "values": lambda: rr.Distribution.from_values(amounts, weights),
+            "scipy": lambda: stats.rv_discrete(values=(amounts, masses)),
+            "list": listed.tolist,
+            "shifted": lambda: rr.Distribution(listed, unit=self.unit) + self.unit / 4,
+        }[self.form]()
+
+
+severities = st.builds(
+    Severity,
+    st.dictionaries(
+        st.integers(0, 12) | one_of(50, 400), st.integers(1, 9), min_size=1, max_size=5
+    ),
+    one_of(1, 1000, 0.1),
+    one_of("dict", "counted", "values", "scipy", "list", "shifted"),
+)
 
 
 @dataclass(frozen=True)

@@ -55,10 +55,10 @@ def neighbours(amounts, unit):
     return np.floor(position).astype(int), position % 1
 
 
-def claim_transform(amounts, unit):
-    """z -> E exp(z X) - 1 for each amount on the lattice, in units."""
-    below, share = neighbours(amounts, unit)
-    return lambda z: (1 - share) * np.expm1(z * below) + share * np.expm1(z * (below + 1))
+def excess(q, amounts, unit):
+    """z -> q (E exp(z X) - 1) for each amount X on the lattice, in units."""
+    below, share = neighbours(amounts * (q > 0), unit)
+    return lambda z: q * ((1 - share) * np.expm1(z * below) + share * np.expm1(z * (below + 1)))
 
 
 def log1p(z):
@@ -90,10 +90,11 @@ def assert_masses(S, masses):
         assert worst_error(S, 0, masses, max(S.tail, 1e-250)) < 1e-9
 
 
-def assert_transform(S, cumulant, tolerance=2e-9, tilted=True):
+def assert_transform(S, cumulant, tolerance=2e-9, tails=2):
     """Hold S against `cumulant(z)` = ln E exp(z S / unit), which has a closed form at any size.
 
-    Imaginary z test the masses at every scale, and real ones test the tails relatively.
+    Imaginary z test the masses at every scale, and real ones test so many `tails`, the right
+    one first, relatively.
     """
     if S.tail >= 1:
         return
@@ -107,7 +108,8 @@ def assert_transform(S, cumulant, tolerance=2e-9, tilted=True):
             noise = 1e-14 * angle * abs(centre) * abs(true)
             assert abs(masses @ np.exp(1j * angle * x) - true) < tolerance + noise
         depth = max(S.tail, 1e-30)
-        for edge in (S.ppf(depth) / S.unit - 1, S.isf(depth) / S.unit + 1) if tilted else ():
+        for quantile, step in ((S.isf, 1), (S.ppf, -1))[:tails]:
+            edge = quantile(depth) / S.unit + step
             # As steep a tilt as leaves no weight past the edge of the promise, by Chernoff's bound.
             z = 100 / (edge - centre)
             more = np.array([0.3, 0.6, 1.2]) * z

@@ -10,7 +10,7 @@ from scipy import integrate
 
 import riskrepro as rr
 from tests import strategies as users
-from tests.fuzz.oracles import assert_transform, atoms, claim_transform, fuzz, log1p, outcome
+from tests.fuzz.oracles import assert_transform, atoms, fuzz, outcome
 
 
 def numbers(recipe, p0=None):
@@ -26,30 +26,30 @@ def numbers(recipe, p0=None):
 
 
 def assert_compound(S, n, chances, amounts, masses):
-    claim = claim_transform(amounts, S.unit)
+    steps = np.rint(amounts / S.unit)
 
     def cumulant(z):
         with np.errstate(all="ignore"):
-            terms = np.log(chances) + np.where(n > 0, n * log1p(masses @ claim(z)), 0)
+            terms = np.log(chances) + np.where(n > 0, n * np.log(masses @ np.exp(z * steps)), 0)
         if n[-1] > 250 and chances[-1] < 1e-30 and not terms.real[-1] < terms.real.max() - 40:
             return math.inf if np.isreal(z) else np.log(np.exp(terms).sum())  # it may diverge
         return terms.real.max() + np.log(np.exp(terms - terms.real.max()).sum())
 
-    assert_transform(S, cumulant, tilted=n[0] == 0 or amounts.min() == 0)
+    assert_transform(S, cumulant)
 
 
 @fuzz
 @given(
     users.counts(),
     users.one_of(None, None, 0, 0.4),
-    users.severities(),
+    users.severities,
     users.one_of("auto", "auto", "fft", "panjer"),
 )
 def test_compound_of_listed_claims(recipe, p0, severity, method):
     with outcome("lattice points|Panjer's recursion"):
         count, n, chances = numbers(recipe, p0)
-        S = rr.compound(count, severity[0], method=method)
-    assert_compound(S, n, chances, *severity[1:])
+        S = rr.compound(count, severity.given(), method=method)
+    assert_compound(S, n, chances, *severity.atoms())
 
 
 def survival(law):
@@ -122,12 +122,12 @@ def test_compound_of_discretized_and_covered_claims(count_recipe, recipe, points
 @given(
     users.counts(30),
     users.counts(30),
-    users.severities(),
+    users.severities,
     users.one_of(0, 0.5, 3),
     users.one_of(0, 1, 4),
 )
 def test_stop_loss_bounds(p, q, severity, retention, r):
-    (p, *_), (q, *_), (claim, amounts, masses) = numbers(p), numbers(q), severity
+    p, q, claim, (amounts, masses) = users.law(p), users.law(q), severity.given(), severity.atoms()
     x = retention * (amounts @ masses)
     with outcome():
         lower, upper = rr.stop_loss_bounds(p, q, claim, x, r)

@@ -6,14 +6,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from matplotlib.figure import Figure
 
 import riskrepro as rr
 from tests import strategies as users
 from tests.fuzz.oracles import (
     assert_masses,
     assert_transform,
-    claim_transform,
+    excess,
     fuzz,
     log1p,
     neighbours,
@@ -28,8 +27,8 @@ def assert_individual(S, q, amount, count):
     if count.sum() * (count @ amount / S.unit + count.sum()) <= AFFORDABLE:
         assert_masses(S, policy_by_policy(q, amount, count, S.unit))
     else:
-        claim = claim_transform(amount, S.unit)
-        assert_transform(S, lambda z: count @ log1p(q * claim(z)), tilted=q.max() < 1)
+        claim = excess(q, amount, S.unit)
+        assert_transform(S, lambda z: count @ log1p(claim(z)), tails=1 + (q.max() < 1))
 
 
 @fuzz
@@ -61,10 +60,8 @@ def test_frequencies_and_the_largest_claim(events, lives):
         portfolio = rr.Portfolio.from_frequencies(*events.given()[:2])
         portfolio = portfolio + lives.portfolio() if lives else portfolio
         S, largest = rr.exact(portfolio), rr.largest_claim(portfolio)
-    event, claim = claim_transform(loss, S.unit), claim_transform(amount, S.unit)
-    assert_transform(
-        S, lambda z: frequency @ event(z) + count @ log1p(q * claim(z)), tilted=q.max() < 1
-    )
+    event, claim = excess(frequency, loss, S.unit), excess(q, amount, S.unit)
+    assert_transform(S, lambda z: event(z).sum() + count @ log1p(claim(z)), tails=1 + (q.max() < 1))
     for x in largest.ppf([0.01, 0.5, 0.999]):
         over = [
             np.clip(sum(neighbours(a, S.unit)) - round(x / S.unit), 0, 1) for a in (loss, amount)
@@ -77,24 +74,25 @@ def test_frequencies_and_the_largest_claim(events, lives):
 
 
 @fuzz
-@given(users.books(most=10**5), st.lists(users.severities(), min_size=1, max_size=3), st.booleans())
+@given(users.books(most=10**5), st.lists(users.severities, min_size=1, max_size=3), st.booleans())
 def test_rows_with_a_severity(book, laws, poisson):
     q, _, count = book.columns()
     kind = np.arange(len(q)) % len(laws)
     with outcome():
         if poisson:
-            claims = [rr.Distribution.from_values(*law[1:]) for law in laws]
+            claims = [rr.Distribution.from_values(*law.atoms()) for law in laws]
             portfolio = rr.Portfolio.from_frequencies(q * count, [claims[k] for k in kind])
         else:
-            rows = laws[0][0] if len(laws) == 1 else [laws[k][0] for k in kind]
+            claims = [law.given() for law in laws]
+            rows = claims[0] if len(laws) == 1 else [claims[k] for k in kind]
             portfolio = rr.Portfolio.from_severities(book.given()[0], rows, count)
         S = rr.exact(portfolio)
 
     def cumulant(z):
-        claim = np.array([masses @ claim_transform(x, S.unit)(z) for _, x, masses in laws])[kind]
+        claim = np.array([excess(*law.atoms()[::-1], S.unit)(z).sum() for law in laws])[kind]
         return count @ (q * claim if poisson else log1p(q * claim))
 
-    assert_transform(S, cumulant, tilted=q.max() < 1)
+    assert_transform(S, cumulant, tails=1 + (q.max() < 1))
 
 
 @fuzz
@@ -112,10 +110,10 @@ def test_collective_models(book, family, link):
     if link == "modified":
         assert S.var() == pytest.approx(portfolio.var(), rel=1e-8)
     else:
-        claim, n = claim_transform(amount, S.unit), count.sum()
+        claim, n = excess(q, amount, S.unit), count.sum()
         size = {"poisson": 1e30, "binomial": n, "negative_binomial": -n}[family]
         assert_transform(
-            S, lambda z: size * log1p((count * q) @ claim(z) / size), tilted=q.max() < 1
+            S, lambda z: size * log1p(count @ claim(z) / size), tails=1 + (q.max() < 1)
         )
 
 
@@ -135,10 +133,8 @@ def test_series_keep_their_bounds_and_their_definitions(book, method, option):
     assert distance <= S.error_bound * (1 + 1e-9) + 1e-9 <= option.get("tolerance", math.inf) + 2e-9
     assert rr.kolmogorov(S, truth) == pytest.approx(distance, rel=1e-12, abs=1e-15)
     if method is rr.hipp:
-        claim, orders = claim_transform(amount, S.unit), range(1, S.order + 1)
-        assert_transform(
-            S, lambda z: -sum(count @ (-q * claim(z)) ** k / k for k in orders), tilted=False
-        )
+        claim, orders = excess(q, amount, S.unit), range(1, S.order + 1)
+        assert_transform(S, lambda z: -sum(count @ (-claim(z)) ** k / k for k in orders), tails=0)
 
 
 @fuzz
