@@ -2,18 +2,86 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from riskrepro.kernels.arrays import Floats, Ints, run_starts
-from riskrepro.model.rows import FixedRows, Rows, SeverityRows
+from riskrepro.kernels.dependence.variables import Factor, Frailty, Shock
+from riskrepro.model.parts import FixedRows, Rows, SeverityRows
 
 _DRAWS = 2**20  # at a time
 _RARE = 0.1
 
 
+def draw_totals(
+    parts: Sequence[Rows], size: int, generator: np.random.Generator, factors: Sequence[Factor]
+) -> Floats:
+    """`size` totals of all `parts`. Each year has one draw of each factor, which they all share."""
+    if not factors:
+        return sum((simulate(part, size, generator) for part in parts), np.zeros(size))
+    out, ends = np.zeros(size), np.cumsum([len(part.q) for part in parts]).tolist()
+    step = max(1, _DRAWS // max(ends[-1], 1))
+    for first in range(0, size, step):
+        years = out[first : first + step]
+        draws = [_draw(factor, (len(years), 1), generator) for factor in factors]
+        for part, end in zip(parts, ends, strict=True):
+            q = part.q
+            for factor, draw in zip(factors, draws, strict=True):
+                q = _moved(q, part.poisson, factor, draw, slice(end - len(part.q), end))
+            years += _years(part, np.arange(len(part.q)), q, len(years), generator)
+    return out
+
+
+def _draw(factor: Factor, shape: tuple[int, int], generator: np.random.Generator) -> Floats:
+    """The factor's variable; for a frailty its logarithm, since it can be too small to hold."""
+    if isinstance(factor, Frailty):
+        variance = factor.cv**2
+        larger = generator.gamma(1 / variance + 1, variance, shape)
+        return np.log(larger) - variance * generator.standard_exponential(shape)
+    if isinstance(factor, Shock):
+        return np.asarray(generator.random(shape) < factor.probability, dtype=float)
+    return generator.standard_normal(shape)
+
+
+def _moved(q: Floats, poisson: bool, factor: Factor, draw: Floats, rows: slice) -> Floats:
+    """The chances or frequencies `q` of these `rows` of the portfolio, given the factor."""
+    if isinstance(factor, Shock):
+        struck = factor.times * q + factor.plus
+        return np.where(draw > 0, struck if poisson else np.minimum(struck, 1), q)
+    with np.errstate(all="ignore"):
+        if isinstance(factor, Frailty):
+            if poisson:
+                return np.asarray(q * np.exp(draw))
+            growth = -(factor.cv**2) * np.log1p(-q)
+            scaled = np.exp(draw + growth) * -np.expm1(-growth) / factor.cv**2
+            return np.asarray(-np.expm1(-scaled))
+        from scipy.special import ndtr, ndtri
+
+        own = factor.correlation[rows] if factor.correlation.ndim else factor.correlation
+        return np.asarray(ndtr((ndtri(q) + np.sqrt(own) * draw) / np.sqrt(1 - own)))
+
+
+def _years(
+    rows: Rows, chosen: Ints, q: Floats, years: int, generator: np.random.Generator
+) -> Floats:
+    """The totals of the `chosen` rows, whose rates are `q` in all years or in each."""
+    shape, count = (years, len(chosen)), rows.count[chosen]
+    if rows.poisson:
+        claims = generator.poisson(count * q, shape)
+    elif q.ndim > 1 and np.all(count == 1):
+        claims = (generator.random(shape) < q).astype(np.int64)
+    else:
+        claims = generator.binomial(count.astype(np.int64), q, shape)
+    when, which = np.nonzero(claims)
+    paid = _amounts(rows, chosen[which], claims[when, which], generator)
+    return np.bincount(when, paid, years).astype(float, copy=False)
+
+
 def simulate(rows: Rows, size: int, generator: np.random.Generator) -> Floats:
+    """`size` totals of independent policies."""
     totals = np.zeros(size)
-    rare = (rows.count == 1) & (rows.q < _RARE)
+    rare = (rows.count == 1) & (rows.q < _RARE) & (not rows.poisson)
     # A lone policy with a small q skips from one claim to its next, over the years without one.
     waiting = np.flatnonzero(rare & (rows.q > 0))
     year = np.full(len(waiting), -1.0)
@@ -30,12 +98,8 @@ def simulate(rows: Rows, size: int, generator: np.random.Generator) -> Floats:
     others = np.flatnonzero(~rare)
     step = max(1, _DRAWS // max(len(others), 1))
     for first in range(0, size if len(others) else 0, step):
-        shape = min(step, size - first), len(others)
-        claims = generator.binomial(rows.count[others].astype(np.int64), rows.q[others], shape)
-        when, which = np.nonzero(claims)
-        np.add.at(
-            totals, first + when, _amounts(rows, others[which], claims[when, which], generator)
-        )
+        years = totals[first : first + step]
+        years += _years(rows, others, rows.q[others], len(years), generator)
     return totals
 
 

@@ -1,0 +1,184 @@
+"""Three ways to E[X; S = v] and E[X; S > v], for the claim X of a policy in the total S.
+
+Each needs the law of S without that policy. Dividing it out as a series suits many small chances,
+dividing transforms suits a smooth total, and convolving all others back in always works, slowly.
+Each returns four rows: the two expectations for one policy of each row, and their errors.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from riskrepro.kernels import convolution, fourier
+from riskrepro.kernels.arrays import BLOCK, ROUNDOFF, Floats, Ints, sum_from_right
+from riskrepro.kernels.dependence import waves
+from riskrepro.kernels.groups import Group
+from riskrepro.kernels.window import Window
+
+_MOST_TERMS = 48
+
+
+@dataclass(frozen=True)
+class Around:
+    """A total's law, seen from `point`."""
+
+    window: Window
+    point: int
+
+    @cached_property
+    def errors(self) -> Floats:
+        own = self.window.errors
+        return 1e-14 * self.window.masses + (0 if own is None else own)
+
+    @cached_property
+    def _table(self) -> Floats:
+        table = np.zeros((4, len(self.errors) + 2))
+        for row, values in ((0, self.window.masses), (2, self.errors)):
+            table[row, 1:-1], table[row + 1, :-2] = values, sum_from_right(values)
+        return table
+
+    def short_by(self, y: Ints) -> Floats:
+        """P(S + y = point), P(S + y > point), and their errors."""
+        return self._table.take(self.point - self.window.start + 1 - y, axis=1, mode="clip")
+
+
+def by_series(around: Around, rows: Group) -> Floats:
+    """With r = q/p and Y the sum of k claims, the sum of -(-r)^k E[Y; S + Y in the event] / k."""
+    odds = rows.q / (1 - rows.q)
+    highest, shift, kind = float(odds.max()), rows.shift, None
+    if rows.shared and shift.max() < len(rows) and rows.width == 1:
+        shift, kind = np.arange(shift.max() + 1), shift
+    elif rows.shared:
+        shift, kind = np.unique(shift, return_inverse=True)
+    terms, error, power = list[Floats](), np.zeros((2, len(shift))), np.ones((1, 1))
+    for k in range(1, _MOST_TERMS + 1):
+        power = _times(power, rows.shapes)
+        term = np.zeros((4, len(shift)))
+        step = max(1, 8 * BLOCK // power.shape[1])
+        for first in range(0, len(shift), step):
+            part = slice(first, first + step)
+            y = k * shift[part, None] + np.arange(power.shape[1])
+            term[:, part] = (
+                around.short_by(y) * (y * power[slice(1) if rows.shared else part] / k)
+            ).sum(axis=2)
+        size = highest ** (k - 1) * term
+        # What is left of the series never exceeds its next term.
+        if terms and (
+            k == _MOST_TERMS
+            or np.all(size[:2] <= 1e-10 * terms[0] + 1e-25 * size[:2].max(initial=1))
+        ):
+            error += size[:2] + size[2:]
+            break
+        terms.append(term[:2])
+        error += size[2:]
+    out = np.empty((4, len(rows)))
+    for first in range(0, len(rows), BLOCK):
+        part = slice(first, first + BLOCK)
+        which, total = part if kind is None else kind[part], out[:2, part]
+        total[:] = 0
+        for term in reversed(terms):
+            np.subtract(
+                term[:, which] if kind is None else term.take(which, axis=1), total, out=total
+            )
+            total *= odds[part]
+        np.multiply(
+            error[:, which] if kind is None else error.take(which, axis=1),
+            odds[part],
+            out=out[2:, part],
+        )
+    return out
+
+
+def _times(powers: Floats, shapes: Floats) -> Floats:
+    """Each row of `powers` convolved with its row of `shapes`."""
+    if len(shapes) == 1:
+        return convolution.convolve(powers[0], shapes[0])[None]
+    out = np.zeros((len(shapes), powers.shape[1] + shapes.shape[1] - 1))
+    for j, chance in enumerate(shapes.T):
+        out[:, j : j + powers.shape[1]] += chance[:, None] * powers
+    return out
+
+
+class Division:
+    """The transform of the total of `groups`, tilted so that its mean is the point."""
+
+    def __init__(self, around: Around, groups: Sequence[Group], cut: float) -> None:
+        masses = around.window.masses
+        away = np.arange(len(masses)) + (around.window.start - around.point)
+        self.theta = theta = _saddle(masses, away)
+        self.n = n = fourier.fast_length(len(masses))
+        size, surprises = min(n, max(int(g.largest.max()) + 1 for g in groups)), 0.0
+        for group in groups:
+            log_gain, shapes = waves.tilted(group.shift, group.shapes, theta)
+            _, q, p = waves.tilted_chances(group.q, 1 - group.q, log_gain)
+            surprises = surprises + waves.spread(group.count * q * p, group.shift, shapes, size)
+        self.k = k = waves.alive(np.asarray(surprises), n)[0]
+        tilt = np.exp(np.minimum(theta * away, 600))
+        # What was cut off the window counts as noise, at the tilt of a claim's length beyond it.
+        edge = abs(theta) * size + max(theta * away[0], theta * away[-1])
+        self.noise = float((around.errors * tilt).sum()) + math.exp(min(math.log(cut) + edge, 600))
+        self.spectrum = np.fft.rfft(masses * tilt, n)[k]
+        # Tilted to the left, it is the totals up to the point that are summed, as the complement.
+        side = (away > 0) if theta >= 0 else (away <= 0)
+        events = np.stack([away == 0, side * np.exp(-np.abs(theta * away))])
+        self.events = np.conj(np.fft.rfft(events, n)[:, k]) * (
+            np.where((k == 0) | (2 * k == n), 1, 2) / n
+        )
+
+    def __call__(self, rows: Group) -> Floats:
+        return np.hstack(
+            [self._block(block) for block in rows.blocks(max(1, 2 * BLOCK // len(self.k)))]
+        )
+
+    def _block(self, rows: Group) -> Floats:
+        log_gain, shapes = waves.tilted(rows.shift, rows.shapes, self.theta)
+        _, q, _ = waves.tilted_chances(rows.q, 1 - rows.q, log_gain)
+        wave = waves.waves(rows.shift, shapes, self.k, self.n)[0]
+        sizes, weighted = rows.shift.astype(float), wave
+        if rows.width > 1:
+            biased = shapes * (rows.shift[:, None] + np.arange(rows.width))
+            sizes = np.maximum(biased.sum(axis=1), 1e-300)
+            weighted = waves.waves(rows.shift, biased / sizes[:, None], self.k, self.n)[0]
+        divisor = 1 + q[:, None] * wave
+        inverse = 1 / np.maximum(np.abs(divisor), 1e-30)
+        ratio = (1 + weighted) * np.conj(divisor) * inverse**2
+        values = np.einsum("rk,ek->er", ratio, self.events * self.spectrum).real * (q * sizes)
+        errors = np.einsum("rk,ek->er", inverse, np.abs(self.events)) * (q * sizes * self.noise)
+        if self.theta < 0:
+            values[1] = rows.q * rows.claim_cumulants()[0] - values[1]
+        return np.vstack([values, errors + 8 * ROUNDOFF * np.abs(values)])
+
+
+def _saddle(masses: Floats, away: Ints) -> float:
+    """The tilt that brings the mean of `away` nearest to 0, short of overflow."""
+    starts = np.arange(0, len(masses), len(masses) // 2048 + 1)
+    with np.errstate(divide="ignore"):
+        logs = np.log(np.add.reduceat(masses, starts))
+    most = 500 / max(-int(away[0]), int(away[-1]), 10)
+    low, high, x = -most, most, away[starts]
+    for _ in range(16):
+        terms = logs + (middle := (low + high) / 2) * x
+        low, high = (low, middle) if np.exp(terms - terms.max()) @ x > 0 else (middle, high)
+    return middle
+
+
+def by_convolution(rest: Around, rows: Sequence[Group], floor: float) -> Iterator[Floats]:
+    """For each of the single `rows`, given the total of all others, by adding in half at a time."""
+
+    def joined(groups: Sequence[Group]) -> Around:
+        return Around(convolution.add_groups(rest.window, groups, floor), rest.point)
+
+    if len(rows) > 1:
+        half = len(rows) // 2
+        yield from by_convolution(joined(rows[half:]), rows[:half], floor)
+        yield from by_convolution(joined(rows[:half]), rows[half:], floor)
+        return
+    (row,) = rows
+    others = joined([Group(row.q, row.count - 1, row.shift, row.shapes)] * int(row.count[0] > 1))
+    y = row.shift[0] + np.arange(row.width)
+    yield (others.short_by(y) * (row.q[0] * y * row.shapes[0])).sum(axis=1)

@@ -1,0 +1,142 @@
+"""The test of a quadrature over a factor: does it give the probabilities of outcomes?
+
+Every probability of the total is a sum of those of outcomes: of which policies claim. A rule that
+integrates each outcome's likelihood to a relative accuracy gives the total to that accuracy,
+whatever the amounts are. So it is tried on outcomes from the typical to the barely relevant.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from riskrepro.kernels.arrays import Floats, matmul
+from riskrepro.kernels.dependence.cohorts import Cohort, Rates
+from riskrepro.kernels.dependence.variables import Chances, Shock
+
+Rule = tuple[Floats, Floats]  # nodes and weights
+
+ACCURACY = 2e-11
+_LEVELS = 256  # at most, in a sample
+_TINY = 1e-280
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A few of the rows, each standing for `count` policies whose claims would come to `sums`."""
+
+    rates: list[Rates]
+    count: Floats
+    sums: Floats
+
+    def given(self, values: Floats) -> Chances:
+        q, p = zip(*(rates.given(values) for rates in self.rates), strict=True)
+        return np.hstack(q), np.hstack(p)
+
+
+def sample(cohorts: Sequence[Cohort]) -> Sample:
+    """One row for each narrow class of chances and correlations."""
+    kinds, counts, sums = [], [], []
+    for poisson in (False, True):
+        if not (alike := [c for c in cohorts if c.rates.poisson == poisson]):
+            continue
+        rates = alike[0].rates
+        if len(alike) > 1:
+            q, rows = zip(*((c.rates.q, c.rates.rows) for c in alike), strict=True)
+            rates = Rates(np.concatenate(q), np.concatenate(rows), poisson, rates.factors)
+        steep = math.prod(f.steepness for f in rates.factors if not isinstance(f, Shock))
+        key = _classes(rates.log_odds, 0.25 / steep, _LEVELS)
+        for correlation in rates.correlations():
+            own = _classes(np.log(np.maximum(1 - correlation, 1e-20)), 0.1, 16)
+            key = key * (own.max() + 1) + own
+        count = np.concatenate([c.count for c in alike])
+        size = np.concatenate([c.plain.claim_cumulants()[0] for c in alike])
+        policies = np.bincount(key, count)
+        used, example = np.flatnonzero(policies), np.zeros(len(policies), dtype=np.int64)
+        example[key] = np.arange(len(key))
+        kinds.append(rates[example[used]])
+        counts.append(policies[used])
+        sums.append(np.bincount(key, count * size)[used])
+    return Sample(kinds, np.concatenate(counts), np.concatenate(sums))
+
+
+def _classes(x: Floats, width: float, most: int) -> np.ndarray:
+    """Classes of `width`, or wider if there would be over `most`. Each infinity has its own."""
+    low, high = float(x.min()), float(x.max())
+    if math.isinf(low) or math.isinf(high):
+        finite = x[np.isfinite(x)] if np.isfinite(x).any() else np.zeros(1)
+        low, high = float(finite.min()), float(finite.max())
+    while True:
+        scaled = (x - low) / width
+        scaled += 1
+        key = np.clip(scaled, 0, (high - low) / width + 2, out=scaled).astype(np.int64)
+        if high - low <= most * width:
+            return key
+        if high - low <= 2**22 * width:
+            used = np.bincount(key) > 0
+            if used.sum() <= most:
+                return np.asarray(np.cumsum(used)[key] - 1)
+        width *= 2
+
+
+def distances(policies: Sample, values: Floats) -> Floats:
+    """How far apart the outcomes of successive `values` lie, in standard deviations."""
+    q, p = policies.given(values)
+    moves = np.diff(np.sqrt(q), axis=0) ** 2 + np.diff(np.sqrt(p), axis=0) ** 2
+    return np.asarray(2 * np.sqrt(moves @ policies.count))
+
+
+def first_accurate(
+    policies: Sample, values: Floats, axis: int, finest: Rule, rules: Sequence[Rule], tail: float
+) -> Rule | None:
+    """The first of `rules` that agrees with `finest`, for factor `axis`; the rest are at `values`.
+
+    Outcomes that are rarer than `tail` need only the absolute accuracy that those at `tail` have.
+    """
+    nodes, weights = (np.concatenate(part) for part in zip(finest, *rules, strict=True))
+    grid = np.tile(values, (len(nodes), 1))
+    grid[:, axis] = nodes
+    q, p = (np.maximum(chance, _TINY) for chance in policies.given(grid))
+    size = len(finest[0])
+    if np.all(q == q[0]) and np.all(p == p[0]):
+        return nodes[[size // 2]], finest[1].sum(keepdims=True)
+    some = slice(0, size, max(1, size // 12))
+    claims, rarity = _outcomes(q[some], p[some], policies.count, tail)
+    # Both logarithms start from one difference, so that its round-off cancels between them.
+    q0, p0 = q[size // 2], p[size // 2]
+    change = np.where(q0 < 0.5, q - q0, p0 - p)
+    logs = np.hstack([_log_ratio(q, q0, change), _log_ratio(p, p0, -change)])
+    likelihood = matmul(np.hstack([claims, policies.count - claims]), logs.T)
+    likelihood -= likelihood.max(axis=1, keepdims=True) + rarity[:, None]
+    starts = np.cumsum([0, size, *(len(rule[0]) for rule in rules[:-1])])
+    sums = np.add.reduceat(np.exp(np.maximum(likelihood, -700)) * weights, starts, axis=1)
+    allowed = ACCURACY * np.maximum(sums[:, :1], tail / 10)
+    agrees = (np.abs(sums[:, 1:] - sums[:, :1]) <= allowed).all(axis=0)
+    return rules[int(agrees.argmax())] if agrees.any() else None
+
+
+def _log_ratio(x: Floats, base: Floats, change: Floats) -> Floats:
+    near = np.abs(change) < base / 2
+    return np.where(near, np.log1p(np.where(near, change, 0) / base), np.log(x / base))
+
+
+def _outcomes(q: Floats, p: Floats, count: Floats, tail: float) -> tuple[Floats, Floats]:
+    """Numbers of claims around each row of chances, and -ln of about how likely each is there."""
+    variance = np.maximum((q * p) @ count, 1e-100)[:, None, None]
+    away = np.geomspace(1, math.sqrt(6 - 2 * math.log(min(tail, 0.1))), 5)[:, None]
+    step = np.log1p((away * np.sqrt(variance) + away**2 / 2) / variance)
+    tilt = np.concatenate([-step, 0 * variance, step], axis=1)
+    raised = q[:, None] * np.exp(tilt)
+    total = p[:, None] + raised
+    expected = count * (raised / total)
+    excess = q[:, None] * np.expm1(tilt)
+    rarity = (expected * tilt - count * _log_ratio(total, np.ones(1), excess)).sum(axis=2).ravel()
+    # Whole numbers of claims, rounded so that their sum is kept.
+    expected = expected.reshape(len(rarity), -1)
+    whole = np.floor(expected)
+    offsets = np.arange(len(rarity))[:, None] * 0.6180339887 % 1
+    extra = np.diff(np.floor(np.cumsum(expected - whole, axis=1) + offsets), axis=1, prepend=0)
+    return np.minimum(whole + extra, count), np.maximum(rarity, 0)

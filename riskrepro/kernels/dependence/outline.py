@@ -1,0 +1,139 @@
+"""Where the total lives in each scenario, and which tilts a batch of scenarios needs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from riskrepro.kernels.arrays import Floats, Ints, matmul, run_starts
+from riskrepro.kernels.chernoff import Profile
+from riskrepro.kernels.dependence.pools import Pool
+from riskrepro.kernels.dependence.scenarios import Scenarios
+from riskrepro.kernels.groups import Group
+from riskrepro.kernels.tilting import shape_cumulants
+
+_CELLS = 2**20
+
+
+@dataclass(frozen=True)
+class Outline:
+    """For each scenario its moments, and a bound on its cumulant function at the tilts `theta`."""
+
+    weights: Floats
+    claims: Floats
+    mean: Floats
+    variance: Floats
+    theta: Floats
+    bound: Floats
+    support: tuple[float, float]
+
+    def moments(self) -> tuple[float, float]:
+        """The mean and variance of the total over all scenarios."""
+        mean = float((self.weights * self.mean).sum())
+        return mean, float((self.weights * (self.variance + (self.mean - mean) ** 2)).sum())
+
+    def spans(self, depth: Floats) -> tuple[Floats, Floats]:
+        """Points outside which each scenario's tails are below exp(-depth)."""
+        up, down = self.theta > 0, self.theta < 0
+        high = ((self.bound[:, up] + depth[:, None]) / self.theta[up]).min(axis=1)
+        low = ((self.bound[:, down] + depth[:, None]) / self.theta[down]).max(axis=1)
+        return np.clip(low, *self.support), np.clip(high, *self.support)
+
+    def profile(self, batch: Ints) -> Profile:
+        """That of the total, given that the scenario is one of the `batch`."""
+        weights = self.weights[batch]
+        terms = self.bound[batch] + np.log(weights / weights.sum())[:, None]
+        top = terms.max(axis=0)
+        value = top + np.log(np.exp(np.maximum(terms - top, -50)).sum(axis=0))
+        return Profile(self.theta, value, np.gradient(value, self.theta), *self.support)
+
+    def tilts(self, batch: Ints, depth: float, tail: float, gap: float) -> list[float]:
+        """Few tilts under which the batch's round-off is slight beside the whole total's tail.
+
+        Where other scenarios carry that tail, the batch need not be accurate in itself.
+        """
+        profile, log_weight = self.profile(batch), math.log(self.weights[batch].sum())
+        low, high = profile.span(depth)
+        x = np.linspace(low, high, 129)
+        noise = (profile.value + log_weight)[:, None] - self.theta[:, None] * x
+        # The scenarios are in the order of their means.
+        place = np.searchsorted(self.mean, x)
+        above = np.append(np.cumsum(self.weights[::-1])[::-1], 0)[place]
+        below = np.append(0, np.cumsum(self.weights))[place]
+        right, left = (
+            np.exp(noise[side].min(axis=0)) for side in (self.theta >= 0, self.theta <= 0)
+        )
+        truth = np.log(np.maximum(np.minimum(right + 4 * above, left + 4 * below), tail))
+        noise -= truth
+        covers = noise <= np.maximum(gap, noise.min(axis=0) + gap / 4)
+        chosen, waiting = [], np.ones(len(x), dtype=bool)
+        while waiting.any():
+            gains = covers[:, waiting].sum(axis=1)
+            best = np.flatnonzero(gains == gains.max())
+            worst = np.where(covers[best] & waiting, noise[best], -np.inf).max(axis=1)
+            pick = best[(worst + 1e-6 * np.abs(best - len(self.theta) // 2)).argmin()]
+            chosen.append(float(self.theta[pick]))
+            waiting &= ~covers[pick]
+        return sorted(chosen)
+
+
+def outline(
+    pools: Sequence[Pool], scenarios: Scenarios, support: tuple[float, float], tail: float
+) -> tuple[Outline, Floats]:
+    """The outline, and the scenarios' values, both in the order of the total's mean."""
+    values = scenarios.values
+    largest = max(int(pool.shift[-1]) + pool.shapes.shape[1] for pool in pools)
+    most = sum(_moments(pool, *pool.levels.given(values.max(axis=0)[None]))[1, 0] for pool in pools)
+    least = 0.03 / max(largest, math.sqrt(largest * abs(most)))
+    ratio = 1 + 2 / math.sqrt(max(44, -2 * math.log(tail)))
+    side = least * ratio ** np.arange(math.log((30 - math.log(tail)) / least, ratio) + 1)
+    theta = np.concatenate((-side[::-1], [0.0], side))
+    moments, bound = np.zeros((3, len(values))), np.zeros((len(values), len(theta)))
+    for pool in pools:
+        bins = list(_bins(pool, theta))
+        step = max(1, _CELLS // max(len(pool.levels), len(pool.shift), 4096))
+        for first in range(0, len(values), step):
+            part = slice(first, first + step)
+            q, p = pool.levels.given(values[part])
+            moments[:, part] += _moments(pool, q, p)
+            for policies, levels, gains, beyond in bins:
+                mean_gain = matmul(q[:, levels], gains)
+                np.log1p(np.maximum(mean_gain, -1 + 1e-13, out=mean_gain), out=mean_gain)
+                bound[part] += policies * (mean_gain + beyond)
+    order = np.argsort(moments[1], kind="stable")
+    weights = scenarios.weights[order]
+    return Outline(weights, *moments[:, order], theta, bound[order], support), values[order]
+
+
+def _moments(pool: Pool, q: Floats, p: Floats) -> Floats:
+    """The expected number of claims, and the mean and variance of the total, in each scenario."""
+    mean, variance, _ = Group(q[0], q[0], pool.shift, pool.shapes).claim_cumulants()
+    by_class = np.stack(np.broadcast_arrays(np.minimum(mean, 1), mean, variance, mean**2), axis=1)
+    by_level = pool.weights.T @ by_class
+    claims, total, spread = matmul(q, by_level[:, :3]).T
+    return np.stack([claims, total, spread + matmul(q * p, by_level[:, 3:])[:, 0]])
+
+
+def _bins(pool: Pool, theta: Floats) -> Iterator[tuple[float, Ints, Floats, Floats]]:
+    """The policies whose largest claims lie within a factor of 2, to be taken as all alike.
+
+    By Jensen's inequality that can only raise the cumulant function. For each such bin: its
+    policies, its levels, each level's part in the mean of E exp(theta claim) - 1, and what the
+    function can still rise at tilts so steep that this would overflow.
+    """
+    tops = pool.shift + pool.shapes.shape[1] - 1
+    starts = run_starts(np.frexp(tops)[1]).tolist()
+    for first, end in zip(starts, [*starts[1:], len(tops)], strict=True):
+        held = np.minimum(theta, 300 / tops[end - 1])
+        weights = pool.weights[first:end]
+        levels = np.flatnonzero(abs(weights).sum(axis=0))
+        exponent = pool.shift[first:end, None] * held
+        if pool.shapes.shape[1] > 1:
+            shapes = pool.shapes if len(pool.shapes) == 1 else pool.shapes[first:end]
+            exponent += shape_cumulants(shapes, held)[0]
+        gains = weights[:, levels].T @ np.expm1(exponent)
+        policies = float(weights.sum())
+        yield policies, levels, gains / policies, (theta - held) * tops[end - 1]
