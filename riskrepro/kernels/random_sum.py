@@ -11,8 +11,8 @@ import numpy as np
 from riskrepro.kernels import convolution, fourier, long_convolution, recursion, screening
 from riskrepro.kernels.arrays import ROUNDOFF, Floats, inner
 from riskrepro.kernels.chernoff import Profile, profile
-from riskrepro.kernels.costs import PATIENCE, transform_seconds
-from riskrepro.kernels.families import Binomial, Family
+from riskrepro.kernels.costs import PATIENCE, SMALL_POINTS, transform_seconds
+from riskrepro.kernels.families import Binomial, Family, Poisson
 from riskrepro.kernels.positive_counts import PositiveCount, Tabulated, Truncated
 from riskrepro.kernels.tilting import tilt_shapes
 from riskrepro.kernels.transform import Spectrum, Tilted, gaps, invert
@@ -103,6 +103,13 @@ class RandomSum:
 
     def solve(self) -> tuple[Window, float]:
         """The law by the cheapest method that proves accurate, and the depth to which it holds."""
+        if isinstance(self.count, Truncated) and isinstance(base := self.count.base, Poisson):
+            # Bernstein's bound on the number of claims gives a short total its window at a glance.
+            depth = cut_depth(self.tail, self._largest) - math.log(-math.expm1(-base.rate))
+            most = base.rate + depth / 3 + math.sqrt(depth * (depth / 9 + 2 * base.rate))
+            if most * self._largest <= SMALL_POINTS:
+                span = self.claim.start, int(most) * self._largest
+                return self.by_recursion(base, span), self.tail
         low, high = self._span
         costs = [(self._convolution_seconds(), self.by_convolution)]
         costs.append((self._powers_seconds(), self.by_powers))
@@ -133,8 +140,8 @@ class RandomSum:
         most = self._numbers[1]
         return isinstance(self.count, Truncated) and self._span[1] <= (most + 1) * self.claim.start
 
-    def by_recursion(self, base: Family) -> Window:
-        low, high = self._span
+    def by_recursion(self, base: Family, span: tuple[int, int] | None = None) -> Window:
+        low, high = span or self._span
         require_room(high + 1)
         g = np.concatenate((np.zeros(self.claim.start), self.claim.masses))
         masses = recursion.panjer(*base.recursion(), g, high + 1)[0][low:]
