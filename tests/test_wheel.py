@@ -42,7 +42,8 @@ def test_it_works_unactivated_in_an_empty_folder(wheel, tmp_path):
     install = ["install", "--no-deps", "--no-index", "--no-compile", "--quiet", wheel]
     subprocess.run([sys.executable, "-m", "pip", "--python", python, *install], check=True)
     # A folder named in a .pth file has its own .pth files ignored, so the checkout stays unseen.
-    Path(paths["purelib"], "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    borrowed = [path for path in sys.path if path.endswith("-packages")]
+    Path(paths["purelib"], "borrowed.pth").write_text("\n".join(borrowed))
     variables = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "VIRTUAL_ENV")}
     variables["PATH"] = os.defpath
 
