@@ -6,11 +6,16 @@ import sys
 import tomllib
 from importlib import metadata
 from pathlib import Path
+from zipfile import ZipFile
 
+import openpyxl
+import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
+
+import riskrepro as rr
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
@@ -52,3 +57,16 @@ def test_everything_that_the_package_imports_is_declared():
     providers, declared = metadata.packages_distributions(), required("dask")
     for module in modules - sys.stdlib_module_names - {"riskrepro"}:
         assert any(canonicalize_name(name) in declared for name in providers[module]), module
+
+
+def test_the_workbook_reader_is_new_enough_for_sound_files(tmp_path):
+    """Older ones refuse Excel's newer errors, and any prefix for relationships but the usual."""
+    book = openpyxl.Workbook()
+    book.active.append(["q", "amount", "remark"])
+    book.active.append([0.5, 10, "#N/A"])
+    book.save(tmp_path / "usual.xlsx")
+    with ZipFile(tmp_path / "usual.xlsx") as usual, ZipFile(tmp_path / "rare.xlsx", "w") as rare:
+        for name in usual.namelist():
+            text = usual.read(name).decode().replace("#N/A", "#SPILL!")
+            rare.writestr(name, text.replace("xmlns:r=", "xmlns:n=").replace(" r:id", " n:id"))
+    assert rr.exact(rr.read_portfolio(tmp_path / "rare.xlsx")).pmf(10) == pytest.approx(0.5)

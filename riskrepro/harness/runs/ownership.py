@@ -11,6 +11,7 @@ from typing import Any
 import filelock
 
 from riskrepro.errors import InputError
+from riskrepro.harness import shipped
 from riskrepro.harness.parameters.plan import Run
 from riskrepro.harness.runs import folders
 
@@ -55,9 +56,10 @@ def origin(run: Run, folder: Path) -> dict[str, str | None]:
         except ValueError:  # It is on another drive.
             return str(path.resolve())
 
+    own_file = None if run.file in shipped.parameter_files().values() else run.file
     return {
         "notebook": None if run.notebook.shipped else seen(run.notebook.path),
-        "parameters": seen(run.file) if run.file else None,
+        "parameters": seen(own_file) if own_file else None,
     }
 
 

@@ -71,7 +71,7 @@ def _listen(log: str, ignored: list[str]) -> None:
 
     def hook(event: str, arguments: tuple[Any, ...]) -> None:
         if event == "open" and not isinstance(arguments[0], int):
-            with contextlib.suppress(OSError, ValueError):  # Or the notebook's own call would fail.
+            with contextlib.suppress(Exception):  # Or the notebook's own call would fail.
                 opened(os.path.abspath(os.fsdecode(arguments[0])), arguments[2])
 
     sys.addaudithook(hook)
