@@ -96,6 +96,7 @@ def _log_polynomial(count: Tabulated, w: Complexes) -> Complexes:
     side = math.isqrt(terms - 1) + 1
     square = np.zeros(side * side)
     square[:terms] = sum_from_right(count.masses)[1:]
+    square *= Tabulated(0, count.masses).mean() / square.sum()  # one mean, to the last digit
     logarithm, steps = log1p(w), np.arange(side)[:, None]
     for first in range(0, len(w), 256):
         part = slice(first, first + 256)

@@ -18,6 +18,7 @@ from riskrepro.kernels.arrays import BLOCK, Complexes, Floats, matmul, sum_from_
 from riskrepro.kernels.panels import NODES, WEIGHTS, Panels
 
 READ = 16  # the period over the stretch that is read
+CAP = 2  # where functions are cut off, over that stretch
 _DAMPING = 36.0
 _TERMS = 20  # of the series of exp(-s x) within a cell
 _STENCIL = np.arange(-5, 7)  # the cells from which a value is interpolated
@@ -41,7 +42,7 @@ class Contour:
 
     @property
     def _cells(self) -> int:
-        return 2 * self.n // READ
+        return CAP * self.n // READ
 
     @property
     def reach(self) -> float:

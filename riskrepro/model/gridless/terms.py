@@ -36,11 +36,14 @@ class Term:
         """The expected number of claims."""
         return self.cumulants[0]
 
-    @property
+    @cached_property
     def scale(self) -> float:
-        """A first guess at the size of the sum."""
-        claim, number = self.claim, self.number * min(self.claim.mass + 1e-3, 1)
-        return max(number, 1) * (claim.low + claim.scale)
+        """A first guess at the size of the sum: its mean, were claims capped at the largest."""
+        claim = self.claim
+        if self.number <= 1:
+            return claim.low + claim.scale
+        largest = np.array([claim.rough_isf(0.5 / self.number)])
+        return max(self.number * float(claim.layer(np.zeros(1), largest)[0, 0]), claim.scale)
 
     def log(self, w: float) -> float:
         """ln P(1 + w), for the count's generating function P."""

@@ -18,7 +18,7 @@ from riskrepro.model.gridless.atoms import Atoms
 from riskrepro.model.gridless.ripples import Ripple
 from riskrepro.model.gridless.terms import Term
 
-# The mass above each cell's end, and its integral from the origin. Each has three rows: values,
+# The mass above each cell's end, and its integral from there on. Each has three rows: values,
 # the errors that more cells would mend, and the other errors.
 Tile = tuple[Floats, Floats]
 
@@ -89,7 +89,7 @@ def solved(problem: Problem, contour: Contour) -> Tile:
         errors = number * contour.errors_of(claim.curve)
         doubt, whole_doubt = doubt + contour.lumped(errors), whole_doubt + errors.sum()
     if origin:
-        mean = _mean_from_origin(problem, contour, mean)
+        mean -= origin / width
         log -= s * mean
         rough += np.abs(s * mean)
     else:
@@ -101,10 +101,12 @@ def solved(problem: Problem, contour: Contour) -> Tile:
     doubt *= transform
     survival = _table(contour, rest, noise, doubt)
     noise = (noise + _NOISE * abs(mean)) / np.abs(s)
-    integral = _table(contour, (rest - area) / s, noise, (whole_doubt - doubt) / s)
-    integral[0] += area
-    integral[2] += ROUNDOFF * abs(mean)
+    integral = _table(contour, (area - rest) / s, noise, (whole_doubt - doubt) / s)
     density = np.abs(np.gradient(survival[0]))
+    # Round-off in the claims' mean moves the whole total.
+    moved = 2 * _NOISE * (origin / width + np.arange(len(density)))
+    survival[2] += moved * density
+    integral[2] += moved * np.abs(survival[0])
     for ripple in problem.ripples:
         if (frequency := ripple.frequency * width) > 0.4 * math.pi:  # the filter hides it
             within = origin + width * np.arange(len(density)) < ripple.reach
@@ -117,17 +119,3 @@ def solved(problem: Problem, contour: Contour) -> Tile:
 def _table(contour: Contour, spectrum: Complexes, noise: Floats, doubt: Complexes) -> Floats:
     other = contour.noise(noise) + np.abs(contour.inverse(doubt))
     return np.vstack((contour.resolved(spectrum), other))
-
-
-def _mean_from_origin(problem: Problem, contour: Contour, capped: float) -> float:
-    """The mean with capped claims, in cells. If it can, it shares the true mean's round-off."""
-    ends = np.array([contour.reach]), np.array([math.inf])
-    if all(term.claim.index > 1 for term in problem.terms):
-        mean = sum(term.number * term.claim.mean[0] for term in problem.terms)
-        lost = sum(
-            term.number * (term.claim.curve.area(*ends)[0] + term.claim.atoms.area(*ends))[0]
-            for term in problem.terms
-        )
-        if lost < mean / 2:
-            return float((mean - problem.origin - lost) / contour.width)
-    return capped - problem.origin / contour.width

@@ -14,8 +14,8 @@ from functools import cached_property
 
 import numpy as np
 
-from riskrepro.kernels.arrays import BLOCK, ROUNDOFF, Floats, Ints
-from riskrepro.kernels.laplace import READ, Contour, read
+from riskrepro.kernels.arrays import BLOCK, Floats, Ints
+from riskrepro.kernels.laplace import CAP, READ, Contour, read
 from riskrepro.model.gridless import ripples, tiles
 from riskrepro.model.gridless.atoms import ZERO, Atoms
 from riskrepro.model.gridless.loss import Loss
@@ -32,8 +32,12 @@ class Total(Loss):
         self.low = math.fsum(term.count.fewest * term.claim.low for term in terms)
         self.high = sum(term.count.most * term.claim.high for term in terms)
         self.index = min(term.claim.index for term in terms)
-        self.scale = sum(term.scale for term in terms)
+        self._is_explicit = sum(term.count.most for term in terms) <= 1
         self._tiles: dict[tuple[int, int], tiles.Tile] = {}
+
+    @cached_property
+    def scale(self) -> float:  # type: ignore[override]
+        return sum(term.scale for term in self.terms)
 
     @cached_property
     def _explicit(self) -> tuple[Atoms, list[Atoms]]:
@@ -77,22 +81,23 @@ class Total(Loss):
     def _problem(self) -> tiles.Problem:
         return tiles.posed(self.terms, self.atoms, self._explicit[1], ripples.found(self.terms))
 
+    def _located(self, x: Floats) -> tuple[Floats, Ints]:
+        """How far each x is from the origin, and the even power of 2 at which its tile ends."""
+        y = np.clip(x - self._problem.origin, self._problem.nearest, 1e280)
+        return y, 2 * np.ceil(np.log2(y) / 2).astype(np.int64)
+
     def _rest(self, x: Floats, n: int, integral: bool) -> Floats:
-        """The rest's mass above each x, or the integral of that from the origin to x.
+        """The rest's mass above each x, or the integral of that with the claims capped.
 
         The rows are the values, the errors that more cells would mend, and the other errors.
         """
-        problem, result = self._problem, np.zeros((3, len(x)))
-        y = np.clip(x - problem.origin, problem.nearest, 1e280)
-        octaves = 2 * np.ceil(np.log2(y) / 2).astype(np.int64)
+        (y, octaves), result = self._located(x), np.zeros((3, len(x)))
         for octave in np.unique(octaves).tolist():
             width = 2.0**octave * READ / n
             if (octave, n) not in self._tiles:
-                self._tiles[octave, n] = tiles.solved(problem, Contour(n, width))
+                self._tiles[octave, n] = tiles.solved(self._problem, Contour(n, width))
             here = octaves == octave
             result[:, here] = read(self._tiles[octave, n][integral], y[here] / width)
-        if integral and problem.origin:
-            result[0] += np.minimum(x - problem.origin - y, 0)
         return result
 
     def _refined(
@@ -105,7 +110,7 @@ class Total(Loss):
     ) -> Floats:
         """`known` plus the rest at the places `todo`, to a small error relative to `size`."""
         result = known.copy()
-        if len(self.terms) == 1 and self.terms[0].count.most <= 1:
+        if self._is_explicit:
             return result
         for n, aim in _TRIES[: 1 if rough else None]:
             if not len(todo):
@@ -146,30 +151,28 @@ class Total(Loss):
         inside = (a < np.minimum(b, self.high)) & ~endless
         a, b = a[inside], b[inside]
         known = self._over_singles(lambda claim, start, stop: claim.area(start, stop), a, b)
-        part = self._refined(
-            known,
-            lambda i, n: self._rest_area(a[i], b[i], n),
-            lambda value, i: value + self.atoms.area(a[i], b[i]),
-            np.arange(len(a)),
-        )
-        result[:, inside] += part
+        if not self._is_explicit:
+            start = self._problem.origin + self._problem.nearest * bool(self._problem.origin)
+            known[0] += np.minimum(b, start) - np.minimum(a, start)
+            known += self._between_caps(a, b)
+
+        def rest(i: Ints, n: int) -> Floats:
+            part, bounded = self._rest(a[i], n, True), b[i] < math.inf
+            part[:, bounded] += self._rest(b[i][bounded], n, True) * [[-1], [1], [1]]
+            return part
+
+        def size(value: Floats, i: Ints) -> Floats:
+            return value + self.atoms.area(a[i], b[i])
+
+        result[:, inside] += self._refined(known, rest, size, np.arange(len(a)))
         return result
 
-    def _rest_area(self, a: Floats, b: Floats, n: int) -> Floats:
-        origin, bounded = self._problem.origin, b < math.inf
-        start, stop = self._rest(a, n, True), np.zeros((3, len(a)))
-        stop[:, bounded] = self._rest(b[bounded], n, True)
-        if not bounded.all():
-            whole = self.mean[0] - origin
-            stop[2, ~bounded] = 2 * ROUNDOFF * whole
-            whole -= self.atoms.mean()
-            for atoms, claim in self._singles:
-                whole -= claim.mass * atoms.mean()
-                whole -= atoms.total * (claim.mean[0] - claim.atoms.mean())
-            stop[0, ~bounded] = whole
-        start[0] *= -1
-        # A tile knows nothing of the errors in claims that lie beyond it.
-        for term in self.terms:
-            ends = np.maximum([a - origin, b - origin], 0)
-            stop[2] += term.number * term.claim.curve.area(*ends)[1]
-        return start + stop
+    def _between_caps(self, a: Floats, b: Floats) -> Floats:
+        """What the rest's mean gains from the cap on the tile of a to the cap on that of b."""
+        caps = [np.where(x < math.inf, CAP * 2.0 ** self._located(x)[1], x) for x in (a, b)]
+        result = np.array([-self.atoms.area(*caps), np.zeros(len(a))])
+        for term, beside in zip(self.terms, self._explicit[1], strict=True):
+            claim = term.claim
+            result += max(term.number - beside.total, 0) * claim.curve.area(*caps)
+            result[0] += term.number * claim.atoms.area(*caps) - claim.mass * beside.area(*caps)
+        return result
