@@ -12,6 +12,7 @@ from riskrepro.errors import AccuracyWarning, InputError, RoundingWarning
 from riskrepro.methods.collective import collective
 from riskrepro.methods.compare import compare
 from riskrepro.methods.compound import compound
+from riskrepro.methods.contributions import contributions
 from riskrepro.methods.distance import kolmogorov
 from riskrepro.methods.exact import exact
 from riskrepro.methods.largest import largest_claim
@@ -20,6 +21,7 @@ from riskrepro.methods.series import de_pril, hipp, kornya
 from riskrepro.model.counts import zero_modified, zero_truncated
 from riskrepro.model.discretization import discretize
 from riskrepro.model.distribution import Distribution
+from riskrepro.model.factors import frailty, shock, vasicek
 from riskrepro.model.gridless.result import Continuous
 from riskrepro.model.mixture import mixture
 from riskrepro.model.portfolio import Portfolio
@@ -51,9 +53,11 @@ __all__ = [
     "collective",
     "compare",
     "compound",
+    "contributions",
     "de_pril",
     "discretize",
     "exact",
+    "frailty",
     "hipp",
     "kolmogorov",
     "kornya",
@@ -63,8 +67,10 @@ __all__ = [
     "normal_power",
     "plots",
     "read_portfolio",
+    "shock",
     "stop_loss_bounds",
     "translated_gamma",
+    "vasicek",
     "zero_modified",
     "zero_truncated",
 ]

@@ -18,9 +18,10 @@ from riskrepro.kernels.window import require_room
 from riskrepro.model import checks, display, lattice, laws
 from riskrepro.model.cover import Cover
 from riskrepro.model.distribution import Distribution
+from riskrepro.model.factors import Factors, acting, revive
 from riskrepro.model.parts import Rows, SeverityRows, as_policies
 from riskrepro.model.row_input import fixed_rows, frequency_rows, severity_rows
-from riskrepro.model.simulation import simulate
+from riskrepro.model.simulation import draw_totals
 from riskrepro.model.units import choose_unit
 
 COARSER = "Give the portfolio unit={} or more."
@@ -361,7 +362,9 @@ class Portfolio:
         parts = [replace(part, rounding=rounding) for part in self._parts]
         return self._of(parts, self.unit if unit is None else unit)
 
-    def simulate(self, size: int, *, seed: int | np.random.Generator | None = None) -> Floats:
+    def simulate(
+        self, size: int, *, seed: int | np.random.Generator | None = None, factor: Factors = None
+    ) -> Floats:
         """Totals drawn policy by policy, as a check that shares no arithmetic with `exact`.
 
         Parameters
@@ -370,6 +373,8 @@ class Portfolio:
             The number of totals.
         seed : int or numpy.random.Generator, optional
             For draws that can be repeated.
+        factor : factor or list of factors, optional
+            As for `exact`.
 
         Returns
         -------
@@ -382,8 +387,12 @@ class Portfolio:
         500.0
         """
         size, generator = checks.whole(size, "size", 0, 1e9), checks.generator(seed)
-        totals = sum((simulate(part, size, generator) for part in self._parts), np.zeros(size))
-        return totals if self.rounded else lattice.money(np.rint(totals / self.unit), self.unit)
+        factors = acting(factor, self._parts)
+        totals = draw_totals(self._parts, size, generator, factors)
+        # A shock can wake a row whose q is 0, and whose amount had no say in the unit.
+        if self.rounded or revive(factors):
+            return totals
+        return lattice.money(np.rint(totals / self.unit), self.unit)
 
     def __add__(self, other: Portfolio) -> Portfolio:
         if not isinstance(other, Portfolio):

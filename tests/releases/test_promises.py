@@ -16,6 +16,8 @@ from riskrepro.harness.parameters.notebook import find
 from tests.releases import record
 
 RELEASES = [path.parent for path in sorted(record.HERE.glob("*/interface.json"))]
+# Defaults that are written another way, and mean the same in every call that was possible before.
+RESPELT = {("riskrepro.exact", "keyword tail=1e-30"): "keyword tail=None"}
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
@@ -52,6 +54,7 @@ def riskrepro(monkeypatch, capsys):
 def test_calls_only_gain_optional_parameters(release):
     today = record.calls()
     for name, before in load(release / "interface.json")["calls"].items():
+        before = [RESPELT.get((name, parameter), parameter) for parameter in before]
         positional = [p for p in before if not p.startswith("keyword ")]
         assert today[name][: len(positional)] == positional, name
         assert set(before) <= set(today[name]), name
