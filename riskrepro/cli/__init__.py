@@ -48,7 +48,7 @@ def _options(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """The exact distribution of a portfolio's total claims, and four papers on it recomputed.
+    """The exact distribution of a portfolio's total claims, and papers on it recomputed.
 
     Exit status: 0 if all went well, 1 if a run failed, 2 for bad input, 130 after Ctrl-C.
     """

@@ -22,7 +22,7 @@ def test_starting_the_command_imports_nothing_slow():
     assert not {"papermill", "nbformat", "pandas", "matplotlib", "distributed"} & set(loaded)
 
 
-@pytest.mark.parametrize("command", ["", "analyze", "reproduce", "run", "lab"])
+@pytest.mark.parametrize("command", ["", "analyze", "reproduce", "run", "new", "lab"])
 def test_help_has_examples_that_parse(capsys, command):
     assert invoke(*command.split(), "--help") == 0
     examples = capsys.readouterr().out.partition("Examples:\n")[2].splitlines()

@@ -43,7 +43,7 @@ def describe(out: Path, result: Result, *, paper: bool, illustrated: bool) -> di
         "page": link(result.page),
         "files": {name: link(path) for name, path in files.items()},
         # The opening states a verdict, which only a run that bears it out may quote.
-        "opening": _opening(cells) if paper and record["verdict"] == "reproduced" else None,
+        "opening": _opening(result, cells) if paper and record["verdict"] == "reproduced" else None,
         "figures": list(_figures(result, cells)) if illustrated else [],
         "misprints": _by_cause([row for row in errata if row["row"]]),
         "slips": _by_cause([row for row in errata if not row["row"]]),
@@ -67,12 +67,14 @@ def _cells(result: Result) -> list[Any]:
         return []
 
 
-def _opening(cells: list[Any]) -> str | None:
+def _opening(result: Result, cells: list[Any]) -> str | None:
     """The notebook's first cell, with its headings two levels down."""
     if not cells or cells[0]["cell_type"] != "markdown":
         return None
     text = "".join(cells[0]["source"])
-    return markup.Document([text], demote=2).markdown(text, cells[0].get("attachments"))
+    path = result.record.get("origin", {}).get("notebook")
+    home = str((result.folder / path).parent) if result.folder and path else None
+    return markup.Document([text], home, demote=2).markdown(text, cells[0].get("attachments"))
 
 
 def _figures(result: Result, cells: list[Any]) -> Iterator[dict[str, str]]:

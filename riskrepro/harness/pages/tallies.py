@@ -11,8 +11,8 @@ from collections.abc import Sequence
 
 from riskrepro.harness.parameters.literals import plain
 from riskrepro.harness.parameters.plan import Run
+from riskrepro.harness.runs.judging import STATUSES
 from riskrepro.harness.runs.results import Result, unsteady
-from riskrepro.harness.runs.verdict import STATUSES
 
 Grid = list[list[str]]
 """A row of headings, then the other rows. The first column labels them."""

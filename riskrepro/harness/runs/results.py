@@ -13,7 +13,7 @@ from typing import Any
 
 from riskrepro.harness.hashing import fingerprint
 from riskrepro.harness.parameters.plan import Run
-from riskrepro.harness.runs import folders, manifest, ownership, verdict
+from riskrepro.harness.runs import folders, judging, manifest, ownership
 from riskrepro.harness.runs.execute import Outcome
 
 FAILED = "failed"
@@ -49,7 +49,7 @@ class Result:
 
     def table(self, name: str) -> list[dict[str, str]]:
         path = self.file(f"{name}.csv")
-        return verdict.rows(path.read_bytes()) if path else []
+        return judging.rows(path.read_bytes()) if path else []
 
 
 def latest(folder: Path) -> Result | None:
@@ -94,7 +94,7 @@ def unsteady(results: Sequence[Result]) -> list[str]:
 
 def store(run: Run, folder: Path, identity: Mapping[str, Any], outcome: Outcome) -> Result:
     """Put the outcome into `folder` or, as a failure, beside the results that are there."""
-    record = {**verdict.judge(run, outcome.files, outcome.error), **identity, **outcome.facts}
+    record = {**judging.judge(run, outcome.files, outcome.error), **identity, **outcome.facts}
     record["notes"] += outcome.notes
     record["origin"] = ownership.origin(run, folder)
     moved = [

@@ -21,7 +21,7 @@ Table 2,d,x,4.7,4.0000,{last},<unknown>
 """
 FIGURE = {"data": {"image/png": "a2V5\n"}, "metadata": {"image/png": {"alt": "The <key> figure"}}}
 CELLS = [
-    {"cell_type": "markdown", "source": ["# Is it so?\n", "The claim holds."]},
+    {"cell_type": "markdown", "source": ["# Is it so?\n", "The claim holds. ![](logo.png)"]},
     {"cell_type": "code", "outputs": [FIGURE]},
 ]
 
@@ -195,7 +195,9 @@ def test_anyones_paper_gets_the_same_report(last, tmp_path, capsys):
     for name in ("my paper", "second", "twin/second"):
         write_notebook(tmp_path / "mine" / f"{name}.ipynb", "n: int = 1")
         (tmp_path / "mine" / f"{name}.yaml").write_text("n: 4")
+    (tmp_path / "mine" / "logo.png").write_text("pic")
     assert invoke("reproduce", "mine/my paper.ipynb") == 0
+    assert "base64,cGlj" in (tmp_path / "outputs/index.html").read_text("utf-8")
     assert "n,8" in (tmp_path / "outputs/my paper/results.csv").read_text()
     assert invoke("reproduce", "mine/second.ipynb") == 1
     page = words(tmp_path / "outputs" / "index.html")

@@ -37,22 +37,28 @@ def dask(program, folder, *options):
             process.kill()
 
 
-@pytest.fixture
-def scheduler(tmp_path):
-    file = tmp_path / "scheduler.json"
-    with dask("scheduler", tmp_path, "--port=0", f"--scheduler-file={file}") as process:
+@contextlib.contextmanager
+def scheduler(folder):
+    file = folder / "scheduler.json"
+    with dask("scheduler", folder, "--port=0", f"--scheduler-file={file}") as process:
         until(lambda: file.exists() and file.read_text().endswith("\n}"))
         process.address = json.loads(file.read_text())["address"]
         yield process
 
 
-@pytest.fixture
-def cluster(scheduler, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("worker")
-    with dask("worker", folder, scheduler.address, "--no-nanny", "--nthreads=2"):
-        with Client(scheduler.address, set_as_default=False) as client:
+@contextlib.contextmanager
+def worker(folder, address):
+    with dask("worker", folder, address, "--no-nanny", "--nthreads=2"):
+        with Client(address, set_as_default=False) as client:
             client.wait_for_workers(1, timeout=120)
-        yield scheduler.address
+        yield
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("worker")
+    with scheduler(folder) as process, worker(folder, process.address):
+        yield process.address
 
 
 def test_inputs_go_out_and_results_come_back_over_the_connection(cluster, tmp_path):
@@ -84,16 +90,19 @@ def test_ctrl_c_ends_the_kernel_on_the_worker(cluster, tmp_path):
     until(lambda: gone(kernel))
 
 
-def test_a_scheduler_that_dies_fails_the_runs_that_are_left(
-    scheduler, cluster, tmp_path, monkeypatch, capsys
-):
+def test_a_scheduler_that_has_no_worker_and_then_dies(tmp_path, monkeypatch, capsys):
     path = write_notebook(tmp_path / "n.ipynb", "nap = 0", SLEEPER)
-    monkeypatch.setattr(executors, "PATIENCE", 5)
-    threading.Thread(
-        target=lambda: sleeping_kernel(tmp_path) and scheduler.kill(), daemon=True
-    ).start()
-    words = ["--sweep", "nap=600,601,602", "--jobs", 1, "--scheduler", cluster]
-    assert invoke("run", path, "--out", tmp_path / "out", *words) == 1
+    with scheduler(tmp_path) as process:
+        words = ["run", path, "--out", tmp_path / "out", "--scheduler", process.address]
+        monkeypatch.setattr(executors, "PATIENCE", 2)
+        assert invoke(*words) == 2
+        assert "has no worker" in capsys.readouterr().err
+        monkeypatch.setattr(executors, "PATIENCE", 5)
+        with worker(tmp_path, process.address):
+            threading.Thread(
+                target=lambda: sleeping_kernel(tmp_path) and process.kill(), daemon=True
+            ).start()
+            assert invoke(*words, "--sweep", "nap=600,601,602", "--jobs", 1) == 1
     assert "nap=600 failed: the scheduler" in capsys.readouterr().err
     assert manifest(tmp_path / "out" / "nap=602")["error"]["kind"] == "worker"
 
@@ -103,16 +112,14 @@ def test_a_worker_with_other_code_runs_nothing():
     assert "the worker's riskrepro differs" in execute.perform(job).error["cause"]
 
 
-def test_a_cluster_that_is_not_there(scheduler, tmp_path, monkeypatch, capsys):
+def test_a_cluster_that_is_not_there(tmp_path, monkeypatch, capsys):
     words = ["run", write_notebook(tmp_path / "n.ipynb", None), "--out", tmp_path, "--scheduler"]
-    monkeypatch.setattr(executors, "PATIENCE", 2)
-    assert invoke(*words, scheduler.address) == 2
-    assert "has no worker" in capsys.readouterr().err
     monkeypatch.setattr(executors, "PATIENCE", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
-        assert invoke(*words, f"127.0.0.1:{deaf.getsockname()[1]}") == 2
-    assert "No Dask scheduler answers" in capsys.readouterr().err
-    monkeypatch.setitem(sys.modules, "distributed", None)
-    assert invoke(*words, scheduler.address) == 2
-    assert "pip install distributed" in capsys.readouterr().err
+        words.append(f"127.0.0.1:{deaf.getsockname()[1]}")
+        assert invoke(*words) == 2
+        assert "No Dask scheduler answers" in capsys.readouterr().err
+        monkeypatch.setitem(sys.modules, "distributed", None)
+        assert invoke(*words) == 2
+        assert "pip install distributed" in capsys.readouterr().err

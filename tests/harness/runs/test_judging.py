@@ -4,7 +4,7 @@ import pytest
 
 from riskrepro.harness.parameters import plan
 from riskrepro.harness.parameters.notebook import find
-from riskrepro.harness.runs.verdict import judge
+from riskrepro.harness.runs.judging import judge
 from tests.harness.specimens import write_notebook
 
 
