@@ -15,16 +15,21 @@ from riskrepro.kernels.window import Window
 
 _BLOCK = 2**14
 _TILE = 256
+_SPARSE = 8  # points for each mass from which shifted copies beat a dense convolution
 # A law on few or scattered points: ascending positions, and their probabilities.
 Factor = tuple[Ints, Floats]
 
 
 def convolve(a: Floats, b: Floats) -> Floats:
-    """`np.convolve`, but long arrays go through matrix products, which are several times faster."""
+    """`np.convolve`, but zeros are skipped, and long arrays go through faster matrix products."""
     if len(a) < len(b):
         a, b = b, a
     if len(b) < _TILE or len(a) < 16 * _TILE:
         return np.convolve(a, b)
+    for full, holed in ((a, b), (b, a)):
+        if _SPARSE * np.count_nonzero(holed) < len(holed):
+            offsets = np.flatnonzero(holed)
+            return _shifted_copies(full, offsets, holed[offsets], len(holed) - 1)
     rows, tiles = -(-len(a) // _TILE), -(-len(b) // _TILE) + 1
     matrix = np.pad(a, (0, rows * _TILE - len(a))).reshape(rows, _TILE)
     bands = sliding_window_view(np.pad(b, (_TILE - 1, tiles * _TILE - len(b))), _TILE)
@@ -37,8 +42,12 @@ def convolve(a: Floats, b: Floats) -> Floats:
 
 def _times_factor(values: Floats, offsets: Ints, chances: Floats) -> Floats:
     reach = int(offsets[-1])
-    if reach < 8 * len(offsets):
+    if reach < _SPARSE * len(offsets):
         return convolve(values, np.bincount(offsets, chances).astype(float, copy=False))
+    return _shifted_copies(values, offsets, chances, reach)
+
+
+def _shifted_copies(values: Floats, offsets: Ints, chances: Floats, reach: int) -> Floats:
     out = np.zeros(len(values) + reach)
     terms = list(zip(offsets.tolist(), chances.tolist(), strict=True))
     for first in range(0, len(values), _BLOCK):
@@ -184,13 +193,15 @@ def seconds(groups: Sequence[Group], points: float, depth: float) -> float:
         most = np.minimum(policies, claims + numbers)
         spread = np.minimum(np.minimum(most, np.sqrt(depth * most)) * (group.width - 1) + 1, points)
         if group.width > 1:
-            products = numbers * spread * (group.width + 10) + spread**2 / 2 * (claims > depth)
+            products = numbers * spread * (group.outcomes + 10) + spread**2 / 2 * (claims > depth)
             total += float(
                 np.sum(costs.PYTHON_STEP * (numbers - 2) + costs.SHORT_PRODUCT * products)
             )
         shift = group.shift[group.runs] if group.shared else group.shift
         reach = np.minimum(numbers * shift + spread, points)
-        sparse = numbers * spread * (costs.SPARSE_TERM + costs.SPARSE_PRODUCT * points)
+        # A claim law with few outcomes leaves most of that spread empty.
+        filled = np.minimum(spread, np.minimum(most + 1, 1e6) ** min(group.outcomes - 1, 9))
+        sparse = numbers * filled * (costs.SPARSE_TERM + costs.SPARSE_PRODUCT * points)
         each = np.minimum(sparse, costs.DENSE_PRODUCT * reach * points)
         if len(groups) == len(claims) == 1:
             each = each * 0.5

@@ -47,6 +47,11 @@ class Group:
     def width(self) -> int:
         return int(self.shapes.shape[1])
 
+    @cached_property
+    def outcomes(self) -> int:
+        """How many of the `width` points a claim can take."""
+        return self.width if self.width <= 2 else int(np.count_nonzero(self.shapes.any(axis=0)))
+
     @property
     def poisson(self) -> bool:
         return bool(self.count[0] >= COUNTLESS)

@@ -67,8 +67,8 @@ def expand(group: Group, x: Floats, mix: Floats) -> _Terms:
             return
         for i in range(1, order + 1):
             power = convolve(power, group.shapes[0])
-            positions = (i * shifts)[:, None] + np.arange(len(power))
-            yield positions.ravel(), np.outer(sums[i - 1], power).ravel()
+            held = np.flatnonzero(power)
+            yield ((i * shifts)[:, None] + held).ravel(), np.outer(sums[i - 1], power[held]).ravel()
         return
     diagonal = np.count_nonzero(mix) == order
     if group.width == 2 and diagonal and len(group) >= 16 * len(group.runs):
@@ -167,7 +167,10 @@ def _odds_ceiling(group: Group, theta: float) -> float:
 def converges(group: Group, theta: float) -> Mask:
     """Rows for which the series is the way to go, under tilts up to `theta`."""
     # Powers of a long claim law cost more than evaluating its few policies one by one.
-    if group.width > (2 if len(group) <= 64 else 10**4 if group.shared else 8):
+    if (
+        group.outcomes * group.width
+        > (2 if len(group) <= 64 else 10**4 if group.shared else 8) ** 2
+    ):
         return np.zeros(len(group), dtype=bool)
     if _odds_ceiling(group, theta) <= _MOST_ODDS:
         return np.ones(len(group), dtype=bool)

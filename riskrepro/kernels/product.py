@@ -45,10 +45,12 @@ def tilt_portfolio(
         tilted = [_tilt_rows(group, theta)[1] for group in direct]
         bounded = tilted + [_damped(group, theta) for group in (small.groups if small else ())]
         folded = fourier.fold(coefficients, n)
-        k, logarithm, error = screening.lively(_ceiling(folded, bounded, n), n, NEGLIGIBLE)
+        k, ceiling, error = screening.lively(_ceiling(folded, bounded, n), n, NEGLIGIBLE)
+        logarithm = ceiling
         if bounded:
-            rough = fourier.rough_excess(folded, n)[k] if len(k) > fourier.FEW else logarithm
-            logarithm, error = fourier.refined(folded, k, n, rough, logarithm.real)
+            k, ceiling = k[ceiling.real > NEGLIGIBLE], ceiling[ceiling.real > NEGLIGIBLE]
+            rough = fourier.rough_excess(folded, n)[k] if len(k) > fourier.FEW else ceiling
+            logarithm, error = fourier.refined(folded, k, n, rough, ceiling.real)
         angles = k.astype(float) * (2 * math.pi / n)
         if small and small.reaches(theta, angles[-1]):
             more, more_error = small.log_transform(theta, angles)

@@ -131,11 +131,11 @@ class SeverityRows:
         live = (q > 0) & (self.count > 0)
         proper = Claims(claims.law[paid], claims.index[paid], claims.mass[paid])
         return [
-            *self._by_width(proper, q, np.flatnonzero(live & ~near_certain)),
-            *self._by_width(claims, self.q, np.flatnonzero(live & near_certain)),
+            *self.by_width(proper, q, np.flatnonzero(live & ~near_certain)),
+            *self.by_width(claims, self.q, np.flatnonzero(live & near_certain)),
         ], rounded
 
-    def _by_width(self, claims: Claims, q: Floats, rows: Ints) -> list[Group]:
+    def by_width(self, claims: Claims, q: Floats, rows: Ints) -> list[Group]:
         """A group for each law that is long or much used, and for the rest one for each width."""
         if not len(rows):
             return []
@@ -163,8 +163,20 @@ class SeverityRows:
             groups.append(Group(q[part], self.count[part], low[law], shapes))
         return groups
 
+    _by_width = by_width
+
 
 Rows = FixedRows | SeverityRows
+
+
+def by_amount(part: Rows) -> Rows:
+    """Poisson rows with random claims as one row for each amount, which has the same total."""
+    if isinstance(part, FixedRows) or not part.poisson:
+        return part
+    rates = np.bincount(part.law, part.count * part.q, int(part.owner[-1]) + 1)[part.owner]
+    values, which = np.unique(part.values, return_inverse=True)
+    rates = np.bincount(which, rates * part.mass).astype(float, copy=False)
+    return FixedRows(rates, np.broadcast_to(1.0, len(rates)), values, part.rounding, poisson=True)
 
 
 def as_policies(part: Rows) -> Rows:

@@ -19,7 +19,7 @@ from riskrepro.model import checks, display, lattice, laws
 from riskrepro.model.cover import Cover
 from riskrepro.model.distribution import Distribution
 from riskrepro.model.factors import Factors, acting, revive
-from riskrepro.model.parts import Rows, SeverityRows, as_policies
+from riskrepro.model.parts import Rows, SeverityRows, as_policies, by_amount
 from riskrepro.model.row_input import fixed_rows, frequency_rows, severity_rows
 from riskrepro.model.simulation import draw_totals
 from riskrepro.model.units import choose_unit
@@ -134,7 +134,7 @@ class Portfolio:
     def _settle(self, parts: Sequence[Rows], unit: float | None) -> None:
         self._parts = tuple(parts)
         self._given = None if unit is None else checks.positive(unit, "unit")
-        policies = [as_policies(part) for part in parts]
+        policies = [as_policies(by_amount(part)) for part in parts]
         self._unit = self._given or choose_unit(policies)
         with lattice.room(self._unit, COARSER):
             placed = [part.groups(self._unit) for part in policies]

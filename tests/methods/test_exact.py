@@ -113,6 +113,19 @@ def test_split_amounts(highest):
     assert_promise(rr.exact(rr.Portfolio(q, amount, unit=1)), references.severities(q, laws))
 
 
+@pytest.mark.parametrize(("rows", "highest"), [(12, 0.9), (150, 0.01)])
+def test_claim_laws_with_a_few_outcomes_far_apart(rows, highest):
+    q, law = log_uniform(np.random.default_rng(7), 1e-3, highest, rows), np.zeros(4502)
+    law[[300, 4501]] = 0.7, 0.3
+    masses = np.ones(1)
+    for chance in q:
+        paid = [
+            np.r_[np.zeros(k), chance * law[k] * masses, np.zeros(4501 - k)] for k in (300, 4501)
+        ]
+        masses = (np.r_[(1 - chance) * masses, np.zeros(4501)] + sum(paid))[:200_000]
+    assert_promise(rr.exact(rr.Portfolio.from_severities(q, law)), (0, masses))
+
+
 def test_an_impossible_total_has_no_mass_at_all():
     S = rr.exact(rr.Portfolio(*PORTFOLIOS["gaps"](np.random.default_rng(6))))
     assert set(S.points[S.masses != 0] % 10) == {0, 1, 3, 4}

@@ -55,10 +55,13 @@ def test_calls_only_gain_optional_parameters(release):
     today = record.calls()
     for name, before in load(release / "interface.json")["calls"].items():
         before = [RESPELT.get((name, parameter), parameter) for parameter in before]
+        # A parameter that was required may have gained a default.
+        now = [p if p in before else p.partition("=")[0] for p in today[name]]
         positional = [p for p in before if not p.startswith("keyword ")]
-        assert today[name][: len(positional)] == positional, name
-        assert set(before) <= set(today[name]), name
-        assert all("=" in p or "*" in p for p in set(today[name]) - set(before)), name
+        assert now[: len(positional)] == positional, name
+        assert set(before) <= set(now), name
+        added = [p for p, bare in zip(today[name], now, strict=True) if bare not in before]
+        assert all("=" in p or "*" in p for p in added), name
 
 
 @every_release
