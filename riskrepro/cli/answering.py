@@ -59,7 +59,7 @@ def answer(given: Mapping[str, Any], *, example: bool, as_json: bool, out: Path 
 
 def _rereadable(source: Any, scratch: Path) -> Any:
     """Save what comes through a pipe, since the notebook will read it a second time."""
-    from riskrepro.files.table import load
+    from riskrepro.files.formats.sources import load
 
     if isinstance(source, Mapping):
         return {key: _rereadable(each, scratch) for key, each in source.items()}

@@ -1,1 +1,1 @@
-"""Reads users' policy files."""
+"""Reads users' policy files. A file passes through `formats`, `tables` and `meaning`, in turn."""

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import datetime
 import warnings
 from collections.abc import Mapping, Sequence
 
 from riskrepro.errors import InputError
+from riskrepro.files.formats.sources import Source
+from riskrepro.files.meaning.lookup import RateSources
 from riskrepro.files.options import Options
 from riskrepro.files.rows import read_rows
-from riskrepro.files.table import Source
 from riskrepro.model.portfolio import Portfolio
 
 
 def read_portfolio(
     path: Source,
     *,
-    rates: Source | None = None,
+    rates: RateSources | None = None,
     columns: Mapping[str, str | None] | None = None,
     sheet: str | None = None,
     unit: float | None = None,
@@ -28,22 +30,36 @@ def read_portfolio(
     decimal: str | None = None,
     separator: str | None = None,
     encoding: str | None = None,
-    skip: Sequence[int] = (),
+    skip: Sequence[int | str] = (),
+    set: Sequence[str] | Mapping[str, str | float] = (),
+    where: Sequence[str] = (),
+    rates_where: Sequence[str] = (),
+    as_of: str | datetime.date | None = None,
+    age_basis: str = "last",
+    date_order: str | None = None,
+    select_by: str | None = None,
+    range: str | None = None,
+    rates_range: str | None = None,
+    life: str | None = None,
+    years: float | None = None,
 ) -> Portfolio:
     """Read a table of policies, as `riskrepro analyze` does.
 
-    Policies are taken to be independent, with at most one claim each. A row that is left out,
-    such as a total, or a doubt that was settled from the rest of the file, gives a UserWarning.
+    A row that is left out, such as a total, a doubt that was settled from the rest of the file, and
+    an unused column that may change the answer each give a UserWarning.
 
     Parameters
     ----------
     path : path, open file or DataFrame
-        CSV or other separated text, xlsx, xls, ods or Parquet. "-" is standard input.
-    rates : path, open file or DataFrame, optional
-        A table in which q is looked up by the columns that both tables have.
+        CSV or other separated text, xlsx, xls, ods or Parquet, also in a zip or gzip archive.
+        "-" is standard input.
+    rates : path, open file, DataFrame or mapping, optional
+        A table in which q is looked up by the columns that both tables have; it may also be XTbML.
+        A mapping has a table for each value of a key, such as "male" and "female".
     columns : mapping, optional
-        The header for any of the roles "q", "amount", "count" and "share". None leaves a count
-        or share unused. With `rates`, "q" names a column of the rate table.
+        The header for any of the roles "q", "amount", "count", "share", "frequency", "birth" and
+        "issue". None leaves a count or share unused. With `rates`, "q", or "male" and "female",
+        name columns of the rate table.
     sheet, rates_sheet : str, optional
         Needed only if several sheets of a workbook have the columns.
     unit, rounding
@@ -56,8 +72,32 @@ def read_portfolio(
         Settles numbers such as 1.250.
     separator, encoding : str, optional
         For text files; found from the content if not given.
-    skip : sequence of int
-        Rows of the policy file to leave out, by the numbers that error messages use.
+    skip : sequence of int or str
+        Rows of the policy file to leave out, by the numbers that error messages use: [3, "10-20"].
+    set : str, sequence of str or mapping
+        New columns, in order, each as "NAME = EXPR". A role's name takes that role, and "q" may use
+        the q that was looked up.
+    where, rates_where : str or sequence of str
+        Conditions that a row of the policies, or of the rates, must meet to be read.
+    as_of : str or date, optional
+        The day on which to find `age` from a date of birth, and `duration` from a date of issue.
+    age_basis : {"last", "nearest", "next"}
+        The birthday that gives the age.
+    date_order : {"day-first", "month-first"}, optional
+        Settles dates such as 01/02/1990.
+    select_by : {"issue", "attained"}, optional
+        Which ages the rows of a select table are.
+    range, rates_range : str, optional
+        Where the table is, header included, as in "A1:F26".
+    life : str, optional
+        The header of a column. Rows with the same value in it are one life, and claim together.
+    years : float, optional
+        The rows are the claims of so many years, and each has the frequency 1 / years.
+
+    Returns
+    -------
+    Portfolio
+        A row for each row or life that was read, with any that have a frequency last.
 
     Raises
     ------
@@ -70,6 +110,17 @@ def read_portfolio(
     >>> text = "Mortality per 1000;Sum insured;Lives\\n2,5;50.000,00 €;40\\n"
     >>> round(read_portfolio(io.StringIO(text)).mean())
     5000
+
+    >>> census = "DOB,Salary,Status\\n1990-06-15,50000,Active\\n1980-06-15,70000,Left\\n"
+    >>> book = read_portfolio(
+    ...     io.StringIO(census),
+    ...     rates=io.StringIO("Age,qx\\n35,0.001\\n"),
+    ...     as_of="2026-01-01",
+    ...     set="amount = 4 * Salary",
+    ...     where="Status == 'Active'",
+    ... )
+    >>> book.mean()
+    200.0
     """
     try:
         options = Options(
@@ -84,6 +135,17 @@ def read_portfolio(
             separator=separator,
             encoding=encoding,
             skip=skip,
+            set=set,
+            where=where,
+            rates_where=rates_where,
+            as_of=as_of,
+            age_basis=age_basis,
+            date_order=date_order,
+            select_by=select_by,
+            range=range,
+            rates_range=rates_range,
+            life=life,
+            years=years,
         )
         rows = read_rows(path, rates, options)
     except InputError as error:
@@ -95,4 +157,4 @@ def read_portfolio(
         raise
     for note in rows.notes:
         warnings.warn(note, stacklevel=2)
-    return Portfolio(rows.q, rows.amount, rows.count, unit=unit, rounding=rounding)
+    return rows.portfolio(unit, rounding)

@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from riskrepro.errors import InputError
-from riskrepro.files import headers
-from riskrepro.files.cells import Column, Progress, Table
-from riskrepro.files.clutter import misshapen, tidy
-from riskrepro.files.faults import refuse
-from riskrepro.files.numbers import read_numbers, scaled
+from riskrepro.files import reading
+from riskrepro.files.formats.cells import Column, Progress
+from riskrepro.files.formats.sources import Source, read_grids
+from riskrepro.files.meaning.claims import read_policies
+from riskrepro.files.meaning.lives import by_life, labels_of
+from riskrepro.files.meaning.lookup import RateSources
+from riskrepro.files.meaning.naming import candidates, the_column
 from riskrepro.files.options import Options
-from riskrepro.files.rates import look_up
-from riskrepro.files.reading import FileReading, describe
-from riskrepro.files.roles import figures_of
-from riskrepro.files.table import Source, read_table
-from riskrepro.files.totals import total_rows
-from riskrepro.files.wording import listed, option, quoted
+from riskrepro.files.reading import FileReading
+from riskrepro.files.tables.table import Table
+from riskrepro.files.wording import counted
 from riskrepro.kernels.arrays import Floats, Ints
 from riskrepro.model.portfolio import Portfolio
 
@@ -35,179 +34,143 @@ class Labels:
 
 @dataclass(frozen=True)
 class PolicyRows:
-    """An entry for each row that is a policy. `amount` already has the share in it."""
+    """An entry for each row that is a policy, or for each life. `amount` has the share in it.
+
+    A row has a q above 0 or a `frequency` above 0, never both; those with a frequency come last.
+    `lines` says where each row is in the file.
+    """
 
     q: Floats
     amount: Floats
     count: Floats
     policies: FileReading
-    rates: FileReading | None
+    rate_tables: tuple[FileReading, ...]
     lines: Ints
     frequency: Floats | None = None
     identifiers: Labels | None = None
     groups: Labels | None = None
 
     @property
-    def rate_tables(self) -> tuple[FileReading, ...]:
-        return (self.rates,) if self.rates else ()
-
-    @property
-    def warnings(self) -> list[str]:
-        return list(self.policies.warnings)
-
-    def portfolio(self, unit: float | None = None, rounding: str = "split") -> Portfolio:
-        return Portfolio(self.q, self.amount, self.count, unit=unit, rounding=rounding)
+    def rates(self) -> FileReading | None:
+        return next(iter(self.rate_tables), None)
 
     @property
     def notes(self) -> list[str]:
-        """What was left out or decided on the user's behalf."""
-        of_rates = [f"{self.rates.file}: {note}" for note in self.rates.notes] if self.rates else []
-        return [*self.policies.notes, *of_rates]
+        """What was left out or decided on the user's behalf, and the warnings."""
+        of_rates = (f"{table.file}: {note}" for table in self.rate_tables for note in table.notes)
+        return list(dict.fromkeys([*self.policies.notes, *of_rates]))
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those notes that may mean that the answer is wrong."""
+        of_rates = (
+            f"{table.file}: {note}" for table in self.rate_tables for note in table.warnings
+        )
+        return list(dict.fromkeys([*self.policies.warnings, *of_rates]))
+
+    def portfolio(self, unit: float | None = None, rounding: str = "split") -> Portfolio:
+        """A portfolio with these rows, in this order."""
+        q, amount, count = self.q, self.amount, self.count
+        if self.frequency is None:
+            return Portfolio(q, amount, count, unit=unit, rounding=rounding)
+        n = len(q) - np.count_nonzero(self.frequency)
+        frequency = (self.frequency * count)[n:]
+        events = Portfolio.from_frequencies(frequency, amount[n:], unit=unit, rounding=rounding)
+        return (
+            Portfolio(q[:n], amount[:n], count[:n], unit=unit, rounding=rounding) + events
+            if n
+            else events
+        )
 
 
 def read_rows(
     source: Source,
-    rates: Source | None,
+    rates: RateSources | None,
     options: Options,
     progress: Progress = lambda share: None,
     *,
     identify: bool = False,
     by: str | None = None,
 ) -> PolicyRows:
+    """Read policies as `read_portfolio` does, and keep the record.
+
+    `identify` asks for each row's identifier, and `by` for its text in the column of that header.
+    """
     _check_sources(source, rates, options)
-    roles = headers.ROLES if rates is None else headers.ROLES[1:]
-    named = {role: header for role, header in options.columns.items() if role in roles}
-
-    def test(row: Sequence[str]) -> tuple[bool, int]:
-        found = {role for role in roles if headers.candidates(row, role, named)}
-        complete = found >= {"q", "amount"} & set(roles) and sum(map(bool, row)) > 1
-        return complete, len(found)
-
-    table = read_table(
+    grids = read_grids(
         source,
-        test,
         sheet=options.sheet,
         separator=options.separator,
         encoding=options.encoding,
         progress=lambda share: progress(0.6 * share),
     )
-    chosen = _choose(table, roles, named)
-    table, empty = tidy(table, [n for a, b in options.skipped for n in range(a, b + 1)])
-    if not len(table):
-        raise InputError(f"{table.name} has no policies under its header.")
-    progress(0.7)
-    columns = {role: table.columns[i] for role, i in chosen.items()}
-    _refuse_blank(table, columns)
-    in_ones = (
-        options.amounts_in in (None, 1)
-        and not headers.split_scale(columns["amount"].name, "amount")[1]
-    )
-    numbers = read_numbers(
-        table, list(columns.values()), options.decimal_mark, columns["amount"] if in_ones else None
-    )
-    figures = {
-        role: figures_of(table, found, role, options.scale(role))
-        for role, found in zip(columns, numbers, strict=True)
-    }
-    progress(0.9)
-    values = {role: of.values for role, of in figures.items()}
-    faults = [fault for of in figures.values() for fault in of.faults]
-    lookup = None if rates is None else look_up(table, rates, options)
-    if lookup:
-        values["q"] = lookup.q
-        faults.append(lookup.fault)
-
-    totals, notes = total_rows(table, values["q"], values["amount"], values.get("count"))
-    kept = np.ones(len(table), dtype=bool)
-    kept[totals] = False
-    refuse(table, misshapen(table), kept, skippable=True)
-    refuse(table, faults, kept, skippable=True)
-    if not kept.any():
-        raise InputError(f"{table.name} has a total but no policies under its header.")
-    values = {role: array[kept] if len(totals) else array for role, array in values.items()}
-
-    keys = lookup.keys if lookup else []
-    notes += [found.note for found in numbers if found.note]
-    notes += _unused(table, [*columns.values(), *keys], {*columns, *named})
-    reading = describe(
-        table.noting(*notes),
-        figures,
-        numbers,
-        keys=keys,
-        rows=int(kept.sum()),
-        empty_rows=empty,
-    )
+    policies = read_policies(grids, rates, options, progress)
+    del grids  # They hold every sheet, and the rows that were left out.
+    book, claims = policies.book, policies.claims
+    life = None if options.life is None else the_column(book.table, options.life, "--life")
+    group = None if by is None else the_column(book.table, by, "--by")
+    groups = None if group is None else Labels(group.name, *labels_of(group, claims.rows))
+    if life is not None:
+        claims, owners = by_life(claims, life, book)
+        added = f"{counted(len(owners), 'row')} to {len(claims.rows):,}, one for each life"
+        book.table = book.table.noting(f"Column {life.label} adds up {added}.")
+        groups = groups and _of_lives(groups, owners)
+    frequency = claims.frequency
+    if frequency is not None and not frequency.all():
+        order = np.argsort(frequency > 0, kind="stable")
+        claims = claims.take(order)
+        groups = groups and Labels(groups.header, groups.texts, groups.codes[order])
+    names = life or _identifier(book.table, options) if identify else None
+    others = [(role, c) for role, c in (("life", life), ("by", group)) if c is not None]
     progress(1.0)
     return PolicyRows(
-        values["q"],
-        scaled(values["amount"], values.get("share", 1.0)),
-        values.get("count", np.ones(len(values["q"]))),
-        reading,
-        lookup.reading if lookup else None,
-        table.lines[kept],
+        claims.q,
+        claims.amount,
+        claims.count,
+        reading.of_policies(policies, others),
+        tuple(map(reading.of_rates, book.lookup.tables if book.lookup else [])),
+        book.table.lines[claims.rows],
+        claims.frequency if frequency is not None and frequency.any() else None,
+        None if names is None else Labels(names.name, *labels_of(names, claims.rows)),
+        groups,
     )
 
 
-def _check_sources(source: Source, rates: Source | None, options: Options) -> None:
-    if rates is None and (options.keys or options.rates_sheet):
-        raise InputError("--key and --rates-sheet are about a rate table: name one with --rates.")
-    if isinstance(source, str) and isinstance(rates, str) and source == rates == "-":
+def _check_sources(source: Source, rates: RateSources | None, options: Options) -> None:
+    of_rates = {
+        "--key": options.keys,
+        "--rates-sheet": options.rates_sheet,
+        "--rates-range": options.rates_range,
+        "--rates-where": options.rates_where,
+        "--select-by": options.select_by,
+        "--column male or female": {"male", "female"} & set(options.columns),
+    }
+    if rates is None and (flag := next(filter(of_rates.get, of_rates), None)):
+        raise InputError(f"{flag} is about a rate table: name one with --rates.")
+    if options.years and (rates is not None or options.columns.get("q")):
+        raise InputError("--years gives every row its frequency, so give no q or --rates with it.")
+    of_dates = (
+        options.age_basis != "last" or options.columns.get("birth") or options.columns.get("issue")
+    )
+    if of_dates and options.as_of is None:
+        raise InputError("To find ages and durations from dates, give the day: --as-of YYYY-MM-DD.")
+    if isinstance(rates, Mapping) and not (rates and all(isinstance(key, str) for key in rates)):
+        raise InputError("rates must map the values of a key, as text, to their tables.")
+    files = [source, *(rates.values() if isinstance(rates, Mapping) else [rates])]
+    if sum(isinstance(file, str) and file == "-" for file in files) > 1:
         raise InputError("Standard input can hold the policies or the rates, not both.")
 
 
-def _choose(table: Table, roles: Sequence[str], named: Mapping[str, str | None]) -> dict[str, int]:
-    """The position of the column for each role that has one."""
-    names = [column.name for column in table.columns]
-    chosen, missing = {}, []
-    for role in roles:
-        if found := headers.candidates(names, role, named):
-            chosen[role] = headers.one_of(table, found, role).position
-        elif wanted := named.get(role):
-            problem = f"there is no column {quoted(wanted)}"
-            raise headers.no_such_column(table, problem, wanted=wanted)
-        elif role in ("q", "amount"):
-            missing.append(role)
-    if missing:
-        meanings = " or the ".join(headers.MEANINGS[role] for role in missing)
-        advice = " ".join(f"--column {role}=HEADER" for role in missing)
-        advice += ", or give a table to look q up in with --rates FILE" * ("q" in missing)
-        problem = f"no column is known as the {meanings}"
-        raise headers.no_such_column(table, problem, f"Say which it is with {advice}.")
-    if len(set(chosen.values())) < len(chosen):
-        raise InputError("--column gives one column two roles.")
-    return chosen
+def _identifier(table: Table, options: Options) -> Column | None:
+    if header := options.columns.get("id"):
+        return the_column(table, header, "--column id")
+    return next(iter(candidates(table.columns, "id", options.columns)), None)
 
 
-def _refuse_blank(table: Table, columns: Mapping[str, Column]) -> None:
-    for role, column in columns.items():
-        if len(table) > 1 and not column.cell(0) and not column.filled().any():
-            advice = f"name another with --column {role}=HEADER"
-            if role in ("count", "share"):
-                advice = f"leave it unused with --column {role}="
-            raise InputError(
-                f"{headers.where_header(table)}: column {column.label} is empty in every "
-                f"{table.noun}. Fill it in, or {advice}"
-            )
-
-
-def _unused(table: Table, used: list[Column], settled: set[str]) -> list[str]:
-    """Warnings about ignored columns that would change the answer if they mean what they say."""
-    notes = []
-    taken = {column.position for column in used}
-    for column in (column for column in table.columns if column.position not in taken):
-        words = set(headers.core_words(column.name, "count"))
-        for role, hints in headers.HINTS.items():
-            may_count = role == "count" and words in ({"n"}, {"num"}, {"number"})
-            if role not in settled and (words & hints or may_count):
-                naming = option("--column", f"{role}={column.name}")
-                notes.append(
-                    f"Column {column.label} is not used. If it is the {role}, add {naming}."
-                )
-        if "q" not in settled and headers.role_of(column.name) == "q":
-            notes.append(f"Column {column.label} is not used: q comes from the rate table.")
-        if words & {"currency", "ccy", "curr"}:
-            found = sorted({cell.strip().upper() for cell in column.distinct()[0]} - {""})
-            if len(found) > 1:
-                currencies = listed(map(quoted, found), most=5)
-                notes.append(f"Column {column.label} has {currencies}, but no amount is converted.")
-    return notes
+def _of_lives(groups: Labels, owners: Ints) -> Labels:
+    """Each life's group. Those with rows in more than one make a group of their own."""
+    codes = groups.codes[np.unique(owners, return_index=True)[1]]
+    codes[owners[groups.codes != codes[owners]]] = len(groups.texts)
+    present, codes = np.unique(codes, return_inverse=True)
+    texts = [*groups.texts, "(several)"]
+    return Labels(groups.header, [texts[i] for i in present], codes)

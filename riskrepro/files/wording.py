@@ -10,9 +10,9 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
-def quoted(text: str) -> str:
+def quoted(text: str, most: int = 60) -> str:
     text = " ".join(text[:500].split())
-    return f"'{printable(text if len(text) <= 60 else text[:57] + '...')}'"
+    return f"'{printable(text if len(text) <= most else text[: most - 3] + '...')}'"
 
 
 def listed(items: Iterable[object], most: int = 12) -> str:

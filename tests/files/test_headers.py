@@ -1,6 +1,6 @@
 import pytest
 
-from riskrepro.files.headers import role_of, split_scale
+from riskrepro.files.meaning.headers import role_of, split_scale
 
 
 @pytest.mark.parametrize(

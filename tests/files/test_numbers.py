@@ -5,14 +5,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from riskrepro.files.cells import Column, Table
-from riskrepro.files.numbers import read_numbers, scaled
+from riskrepro.files.formats.cells import Column
+from riskrepro.files.tables.numbers import read_numbers, scaled
+from riskrepro.files.tables.table import Table
 
 
 def numbers(*cells, decimal=None):
     column = Column.of_values("x", 0, cells)
     table = Table("file", (column,), np.arange(len(cells)), {"format": "text"})
-    return read_numbers(table, [column], decimal)[0].values
+    return read_numbers(table, column, decimal).values
 
 
 @pytest.mark.parametrize(

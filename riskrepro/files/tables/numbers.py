@@ -2,48 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
 
-from riskrepro.files import arrow
-from riskrepro.files.cells import Column, Rows, Table, encode
-from riskrepro.files.faults import Fault
-from riskrepro.files.spelling import DROP, FULL_WIDTH, Spelling, spelling_of
+from riskrepro.files.formats import arrow
+from riskrepro.files.formats.cells import Column
+from riskrepro.files.options import MARKS
+from riskrepro.files.tables.faults import Fault
+from riskrepro.files.tables.spelling import DROP
+from riskrepro.files.tables.survey import Survey, survey_of
+from riskrepro.files.tables.table import Table
 from riskrepro.files.wording import quoted
-from riskrepro.kernels.arrays import Floats, Mask
+from riskrepro.kernels.arrays import Floats
 
-MARKS = {"point": ".", "comma": ","}
 MARK_NAMES = {mark: word for word, mark in MARKS.items()}
 _SAMPLE_ROWS = 1000
-
-
-@dataclass(frozen=True)
-class Survey:
-    """How a column's cells are spelt: row i has `shapes[codes[i]]`."""
-
-    column: Column
-    shapes: list[str]
-    spellings: list[Spelling]
-    codes: Rows
-
-    def where(self, test: Callable[[Spelling], object]) -> Mask:
-        passed = np.array([bool(test(spelling)) for spelling in self.spellings], dtype=bool)
-        return passed[self.codes] if passed.any() else np.zeros(len(self.codes), dtype=bool)
-
-    def mark(self) -> str | None:
-        """The decimal mark that most of the cells that leave no doubt have."""
-        marks = sorted(
-            {spelling.only_mark for spelling in self.spellings} & set(MARK_NAMES), key=str
-        )
-        if len(marks) < 2:
-            return marks[0] if marks else None
-        points = self.where(lambda spelling: spelling.only_mark == ".").sum()
-        return (
-            "." if points >= self.where(lambda spelling: spelling.only_mark == ",").sum() else ","
-        )
 
 
 @dataclass(frozen=True)
@@ -57,40 +32,35 @@ class Numbers:
     note: str = ""
 
 
-def survey_of(column: Column) -> Survey:
-    shapes, codes = encode(pa.chunked_array([*map(_shapes, column.text.chunks)], pa.string()))
-    if any(shape.translate(FULL_WIDTH) != shape for shape in shapes if not shape.isascii()):
-        cells, which = encode(column.text)
-        narrow = arrow.from_texts([cell.translate(FULL_WIDTH) for cell in cells])
-        narrow = narrow.take(arrow.from_numbers(which))
-        return survey_of(replace(column, text=pa.chunked_array([narrow])))
-    return Survey(column, shapes, [spelling_of(shape) for shape in shapes], codes)
-
-
-def read_numbers(
-    table: Table, columns: Sequence[Column], decimal: str | None, money: Column | None = None
-) -> list[Numbers]:
-    """Read columns of one table. `money` is one that holds unscaled amounts of money."""
-    surveys = [survey_of(column) for column in columns]
-    pairs = zip(columns, surveys, strict=True)
-    return [_read(survey, table, surveys, decimal, column is money) for column, survey in pairs]
-
-
 def scaled(values: Floats, times: Floats | float = 1.0, per: Floats | float = 1.0) -> Floats:
     """values * times / per as decimal arithmetic gives it: 1.1 thousand is 1100 to the last bit."""
     if np.all(times == 1) and np.all(per == 1):
         return values
     with np.errstate(all="ignore"):
-        rough = values * times / per
+        return as_decimal(values * times / per)
+
+
+def as_decimal(rough: Floats) -> Floats:
+    """Move each value that is within a rounding error of a number of 15 digits onto it."""
+    if (rough == np.rint(rough)).all():
+        return rough
+    with np.errstate(all="ignore"):
         digits = 14 - np.floor(np.log10(np.abs(rough)))
         power = 10.0 ** np.clip(digits, 0, 22)  # Up to 1e22 a power of ten is exact.
         short = np.rint(rough * power) / power
         return np.where(np.abs(short - rough) <= 4e-16 * np.abs(rough), short, rough)
 
 
-def _read(
-    survey: Survey, table: Table, surveys: list[Survey], decimal: str | None, is_money: bool
+def read_numbers(
+    table: Table,
+    column: Column,
+    decimal: str | None,
+    beside: Sequence[Column] = (),
+    *,
+    is_money: bool = False,
 ) -> Numbers:
+    """`beside` are columns known to hold numbers. `is_money` is for unscaled sums of money."""
+    survey = survey_of(column)
     column, mark = survey.column, survey.mark()
     faults, note = [], ""
     doubtful = survey.where(lambda spelling: spelling.ambiguous)
@@ -98,7 +68,7 @@ def _read(
         mark = decimal
     elif doubtful.any():
         row = int(doubtful.argmax())
-        witnesses = _witnesses(survey, table, surveys, is_money and not mark)
+        witnesses = _witnesses(survey, table, beside, is_money and not mark)
         if mark is None and len(witnesses) != 1:
             advice = "Say which is the decimal mark: --decimal point or --decimal comma."
             faults.append(Fault(doubtful, lambda row: _both_readings(survey, row), advice))
@@ -118,7 +88,7 @@ def _read(
         other = survey.where(lambda spelling: spelling.only_mark not in (None, mark))
         problem = f"does not fit the column's decimal {MARK_NAMES[mark or '.']}"
         faults += [
-            Fault.of_cells(column, ~filled, "is empty" + " or an error" * ("sheet" in table.form)),
+            Fault.of_cells(column, ~filled, "is empty"),
             Fault.of_cells(column, other, problem),
             Fault.of_cells(column, filled & ~other & ~np.isfinite(values), "is not a number"),
         ]
@@ -128,11 +98,12 @@ def _read(
     return Numbers(survey, values, mark, faults, note)
 
 
-def _witnesses(survey: Survey, table: Table, used: list[Survey], is_money: bool) -> dict[str, str]:
+def _witnesses(
+    survey: Survey, table: Table, beside: Sequence[Column], is_money: bool
+) -> dict[str, str]:
     """Each decimal mark that the rest of the file speaks for, with what speaks for it."""
-    found = {
-        mark: f"column {s.column.label}" for s in used if s is not survey and (mark := s.mark())
-    }
+    others = [column for column in beside if column.position != survey.column.position]
+    found = {mark: f"column {c.label}" for c in others if (mark := survey_of(c).mark())}
     if not found:
         sample = np.arange(min(len(table), _SAMPLE_ROWS))
         for column in table.columns:
@@ -193,12 +164,3 @@ def _convert(survey: Survey, mark: str) -> Floats:
     negative = survey.where(lambda spelling: spelling.negative)
     values[negative] = 0.0 - values[negative]
     return values
-
-
-def _shapes(cells: pa.Array) -> pa.Array:
-    offsets, data = arrow.to_bytes(cells)
-    digit = data - np.uint8(ord("0")) < 10
-    follows_digit = np.concatenate([[False], digit])
-    follows_digit[offsets] = False
-    to_nine = digit & (follows_digit[:-1] | (data != ord("0")))
-    return arrow.from_bytes(offsets, data + to_nine * (np.uint8(ord("9")) - data))

@@ -9,13 +9,13 @@ import pyarrow as pa
 
 from riskrepro.errors import InputError
 from riskrepro.files import limits
-from riskrepro.files.cells import Column, Table, header_names
+from riskrepro.files.formats.cells import Column, Grid, header_names
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def read_parquet(data: bytes, name: str) -> Table:
+def read_parquet(data: bytes, name: str) -> Grid:
     import pyarrow.parquet
 
     try:
@@ -37,10 +37,11 @@ def read_parquet(data: bytes, name: str) -> Table:
             columns.append(_column(heading, i, table.column(i)))
     except (pa.ArrowException, OSError, UnicodeError):
         raise InputError(f"{name} cannot be opened as a Parquet file: it is damaged.") from None
-    return Table(name, tuple(columns), np.arange(table.num_rows) + 1, {"format": "Parquet"})
+    lines = np.arange(table.num_rows) + 1
+    return Grid(name, tuple(columns), lines, {"format": "Parquet"}, named=True)
 
 
-def read_frame(frame: pd.DataFrame, name: str) -> Table:
+def read_frame(frame: pd.DataFrame, name: str) -> Grid:
     """A named index counts as a column. Rows are numbered from 1, whatever the index."""
     limits.check_shape(name, *frame.shape)
     if levels := [level for level in frame.index.names if level not in (None, *frame.columns)]:
@@ -56,7 +57,8 @@ def read_frame(frame: pd.DataFrame, name: str) -> Table:
         else:
             chunked = cells if isinstance(cells, pa.ChunkedArray) else pa.chunked_array([cells])
             columns.append(_column(heading, i, chunked))
-    return Table(name, tuple(columns), np.arange(len(frame)) + 1, {"format": "DataFrame"})
+    lines = np.arange(len(frame)) + 1
+    return Grid(name, tuple(columns), lines, {"format": "DataFrame"}, named=True)
 
 
 def _column(heading: str, position: int, cells: pa.ChunkedArray) -> Column:
@@ -67,7 +69,7 @@ def _column(heading: str, position: int, cells: pa.ChunkedArray) -> Column:
         cells = cells.cast(pa.string()).cast(pa.float64())
     if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
         stored = np.asarray(cells.cast(pa.float64(), safe=False), dtype=float)
-        return Column(heading, position, pa.chunked_array([pa.repeat("", len(cells))]), stored)
+        return Column.of_numbers(heading, position, stored)
     try:
         text = cells.cast(pa.string()).fill_null("")
     except pa.ArrowException:  # Lists, images and the like, which only an unused column may hold.

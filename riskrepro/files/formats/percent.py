@@ -7,7 +7,11 @@ import posixpath
 import re
 import zipfile
 import zlib
-from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from defusedxml import ElementTree
+
+from riskrepro.files.formats.cells import letters
 
 _BUILT_IN = {"9", "10"}  # The format numbers of 0% and 0.00%.
 
@@ -22,14 +26,15 @@ def percent_rows(data: bytes, sheet: str, position: int) -> set[int] | None:
             if not styles:
                 return set()
             cells = archive.read(_sheet_path(archive, sheet))
-    except (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, LookupError, RuntimeError):
+    except (zipfile.BadZipFile, zlib.error, SyntaxError, ValueError, LookupError, RuntimeError):
         return None
-    tag = rb'<(?:\w+:)?c(?=[^<>]*?\sr="%b(\d{1,9})")(?:[^<>]*?\ss="(\d+)")?' % _letters(position)
+    column = letters(position).encode()
+    tag = rb'<(?:\w+:)?c(?=[^<>]*?\sr="%b(\d{1,9})")(?:[^<>]*?\ss="(\d+)")?' % column
     found = re.findall(tag, cells)
     return {int(row) for row, style in found if (style or b"0") in styles} if found else None
 
 
-def _percent_styles(styles: ElementTree.Element) -> set[bytes]:
+def _percent_styles(styles: Element) -> set[bytes]:
     formats = _BUILT_IN | {
         custom.get("numFmtId", "")
         for custom in styles.iterfind("{*}numFmts/{*}numFmt")
@@ -47,9 +52,3 @@ def _sheet_path(archive: zipfile.ZipFile, title: str) -> str:
     link = {key.rpartition("}")[2]: value for key, value in sheet.items()}["id"]
     target = {item.get("Id"): item.get("Target", "") for item in links}[link]
     return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
-
-
-def _letters(position: int) -> bytes:
-    """A for 0, Z for 25, AA for 26."""
-    rest, last = divmod(position, 26)
-    return (_letters(rest - 1) if rest else b"") + bytes([ord("A") + last])

@@ -1,4 +1,4 @@
-"""A column's numbers as probabilities, amounts, counts or shares: scaled, and checked for range."""
+"""A column's numbers in ones, from the scale in an option, the header or the cells."""
 
 from __future__ import annotations
 
@@ -7,41 +7,38 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskrepro.errors import InputError
-from riskrepro.files.cells import Column, Table
-from riskrepro.files.faults import Fault
-from riskrepro.files.headers import plain, split_scale, title_with_scale, where_header
-from riskrepro.files.numbers import Numbers, Survey, scaled
+from riskrepro.files.formats.cells import Column
+from riskrepro.files.meaning.headers import plain, split_scale, title_with_scale
 from riskrepro.files.options import SCALE_FLAGS
-from riskrepro.files.wording import listed, quoted
+from riskrepro.files.tables.faults import Fault
+from riskrepro.files.tables.numbers import Numbers, scaled
+from riskrepro.files.tables.table import Table
+from riskrepro.files.wording import quoted
 from riskrepro.kernels.arrays import Floats, Mask
-
-_MOST_LIVES = 1e12
-_MOST_MONEY = 1e30
 
 
 @dataclass(frozen=True)
 class Figures:
-    """The values of one role, NaN where `faults` has a reason, and how they were scaled."""
+    """The values of one role, the rows in which they cannot be trusted, and how they were scaled."""
 
-    column: Column
+    numbers: Numbers
     values: Floats
     faults: list[Fault]
-    scale: float | None  # None if the cells' signs differ.
-    scale_from: str | None
+    scale: float | None = 1  # None if the cells' signs differ.
+    scale_from: str | None = None
+
+    @property
+    def column(self) -> Column:
+        return self.numbers.survey.column
 
 
 def figures_of(table: Table, numbers: Numbers, role: str, given: float | None) -> Figures:
     """Apply the scale: the user's `given` one, else the header's. A cell's own sign beats both."""
-    column = numbers.survey.column
+    role = "q" if role == "frequency" else role
     scale, source = _column_scale(table, numbers, role, given)
     if role in ("q", "share"):
-        figures = _fractions(table, numbers, role, scale, source)
-    else:
-        figures = _sizes(numbers, role, scale, source)
-    faults = [*figures.faults, Fault.of_cells(column, figures.values < 0, "is negative")]
-    faulty = np.logical_or.reduce([fault.rows for fault in faults])
-    values = np.where(faulty, np.nan, figures.values)
-    return Figures(column, values, [*numbers.faults, *faults], figures.scale, figures.scale_from)
+        return _fractions(table, numbers, role, scale, source)
+    return Figures(numbers, scaled(numbers.values, times=scale), numbers.faults, scale, source)
 
 
 def _column_scale(
@@ -50,14 +47,16 @@ def _column_scale(
     column, flag = numbers.survey.column, SCALE_FLAGS.get(role)
     if given is not None:
         return given, flag
+    if table.about and table.about.scale != 1:
+        return table.about.scale, "the scaling factor"
     stated = split_scale(column.name, role)[1]
     signed = any(spelling.per for spelling in numbers.survey.spellings)
-    where = f"{where_header(table)}, column {column.label}"
+    where = f"{table.where_header}, column {column.label}"
     if len(stated) > 1 or (stated and role == "amount" and "per 1" in plain(column.name)):
         remedy = f"Give the scale as a number with {flag}" if flag else "Reword it"
         raise InputError(f"{where}: the header's scale is unclear. {remedy}.")
     if not stated:
-        if not signed and (title := title_with_scale(table.titles + table.footnotes, role)):
+        if not signed and (title := title_with_scale(table.titles + table.asides, role)):
             raise InputError(
                 f"{where}: the text {quoted(title)} outside the table speaks of a scale, but this "
                 f"header states none. Give it, as in {flag} 1000, or {flag} 1 if there is none."
@@ -99,7 +98,7 @@ def _fractions(
 ) -> Figures:
     survey, flag = numbers.survey, SCALE_FLAGS[role]
     column = survey.column
-    faults = [Fault.of_cells(column, survey.where(lambda s: s.currency), "is a sum of money")]
+    faults = list(numbers.faults)
     per: Floats | float = scale
     stated: float | None = scale
     shown = _shown_as_percent(table, numbers, role, scale, source)
@@ -119,43 +118,4 @@ def _fractions(
         if not (source and bare.any()):
             kinds = np.unique(signs[signs > 0]).tolist()
             stated, source = (kinds[0] if len(kinds) == 1 else None), "the cells"
-    values = scaled(numbers.values, per=per)
-    what = "a probability" if role == "q" else "a share between 0 and 1"
-    advice = f"If the column is per 100 or per 1000, add {flag} 100 or {flag} 1000."
-    if source is None:
-        faults.append(Fault.of_cells(column, values > 1, f"is not {what}", advice))
-    else:
-        faults.append(Fault.of_cells(column, values > 1, "is more than 100%"))
-    return Figures(column, values, faults, stated, source)
-
-
-def _sizes(numbers: Numbers, role: str, scale: float, source: str | None) -> Figures:
-    survey = numbers.survey
-    column, values = survey.column, scaled(numbers.values, times=scale)
-    most = _MOST_MONEY if role == "amount" else _MOST_LIVES
-    faults = [
-        Fault.of_cells(column, survey.where(lambda s: s.per), f"is a rate, not the {role}"),
-        Fault.of_cells(column, values > most, f"is above the limit of {most:g}"),
-    ]
-    if role == "amount":
-        faults += _other_currencies(survey)
-    else:
-        faults += [
-            Fault.of_cells(column, survey.where(lambda s: s.currency), "is a sum of money"),
-            Fault.of_cells(column, values > np.floor(values), "is not a whole number"),
-        ]
-    return Figures(column, values, faults, scale, source)
-
-
-def _other_currencies(survey: Survey) -> list[Fault]:
-    found = list(dict.fromkeys(s.currency for s in survey.spellings if s.currency))
-    if len(found) < 2:
-        return []
-    return [
-        Fault.of_cells(
-            survey.column,
-            survey.where(lambda s: s.currency not in ("", found[0])),
-            "is not in the currency that the column begins with",
-            f"The column has {listed(found)}. Convert the amounts to one currency.",
-        )
-    ]
+    return Figures(numbers, scaled(numbers.values, per=per), faults, stated, source)

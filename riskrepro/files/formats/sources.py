@@ -1,4 +1,4 @@
-"""From a path, a stream or a DataFrame to a table of cells. Content decides the format."""
+"""From a path, a stream or a DataFrame to grids of cells. Content decides the format."""
 
 from __future__ import annotations
 
@@ -10,11 +10,13 @@ from typing import IO, TYPE_CHECKING, TypeAlias
 
 from riskrepro.errors import InputError
 from riskrepro.files import limits
-from riskrepro.files.cells import HeaderTest, Progress, Table
-from riskrepro.files.delimited import read_text
-from riskrepro.files.frames import read_frame, read_parquet
+from riskrepro.files.formats import soa
+from riskrepro.files.formats.archives import unwrapped
+from riskrepro.files.formats.cells import Grid, Progress
+from riskrepro.files.formats.delimited import read_text
+from riskrepro.files.formats.frames import read_frame, read_parquet
+from riskrepro.files.formats.workbook import read_workbook
 from riskrepro.files.wording import printable
-from riskrepro.files.workbook import read_workbook
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,47 +25,46 @@ Source: TypeAlias = "str | os.PathLike[str] | IO[bytes] | IO[str] | pd.DataFrame
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OTHER_KINDS = {
-    (
-        b"\x1f\x8b",
-        b"BZh9",
-        b"\xfd7zXZ",
-        b"\x28\xb5\x2f\xfd",
-        b"7z\xbc\xaf",
-    ): "compressed: unpack it",
+    (b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!\x1a"): "compressed: unpack it",
     (b"%pdf",): "a PDF document: export the table as CSV or xlsx",
     (b"<?xml", b"<html", b"<!doctype", b"<table"): "a web page or XML: save it as CSV or xlsx",
     (b'{"', b"[{", b"{\n", b"[\n"): "JSON: save the table as CSV or xlsx",
 }
 
 
-def read_table(
+def read_grids(
     source: Source,
-    test: HeaderTest,
     *,
     sheet: str | None = None,
     sheet_flag: str = "--sheet",
     separator: str | None = None,
     encoding: str | None = None,
     progress: Progress = lambda share: None,
-) -> Table:
-    """Read the table whose header `test` likes best. The path "-" is standard input."""
+) -> list[Grid]:
+    """A grid for each sheet, or for the one named. The path "-" is standard input."""
     if "pandas" in sys.modules and isinstance(source, sys.modules["pandas"].DataFrame):
-        return read_frame(source, "the DataFrame")
+        return [read_frame(source, "the DataFrame")]
     name, content = load(source)
     if isinstance(content, str):
         content, encoding = content.encode(errors="replace"), "UTF-8"
+    name, content, sheet = unwrapped(name, content, sheet, sheet_flag)
     if not content or content.isspace():
         raise InputError(f"{name} is empty.")
     if content.startswith(_WORKBOOKS):
-        return read_workbook(content, name, test, sheet, sheet_flag)
-    if sheet is not None:
-        raise InputError(f"{name} is not a workbook, so it has no sheets: leave out {sheet_flag}.")
-    if content.startswith(b"PAR1\x15"):
-        return read_parquet(content, name)
+        return soa.recognised(read_workbook(content, name, sheet, sheet_flag), None, sheet_flag)
+    if soa.is_xtbml(content):
+        return soa.read_xtbml(content, name, sheet, sheet_flag)
     for starts, advice in _OTHER_KINDS.items():
         if content.startswith(starts) or content[:100].lstrip().lower().startswith(starts):
             raise InputError(f"{name} is {advice}.")
-    return read_text(content, name, test, separator=separator, encoding=encoding, progress=progress)
+    if content.startswith(b"PAR1\x15"):
+        grid = read_parquet(content, name)
+    else:
+        grid = read_text(content, name, separator=separator, encoding=encoding, progress=progress)
+    grids = soa.recognised([grid], sheet, sheet_flag)
+    if sheet is not None and grids[0].about is None:
+        raise InputError(f"{name} is not a workbook, so it has no sheets: leave out {sheet_flag}.")
+    return grids
 
 
 def load(source: object) -> tuple[str, bytes | str]:

@@ -9,25 +9,21 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from riskrepro.errors import InputError
-from riskrepro.files import arrow
-from riskrepro.files.cells import Rows, Table
+from riskrepro.files.formats import arrow
+from riskrepro.files.formats.cells import Rows
+from riskrepro.files.tables.clutter import TOTAL_LABEL, TOTAL_WORDS
+from riskrepro.files.tables.table import Table
 from riskrepro.files.wording import quoted
 from riskrepro.kernels.arrays import Floats, Mask
 
-_WORDS = (
-    "(?:grand|sub)?[ -]?total(?:s|e|es|t)?|totaal|sum|summe|summa|suma|somme|somma|soma|razem"
-    "|(?:gesamt|zwischen)summe|(?:ins)?gesamt(?:ergebnis)?|ergebnis|celkem|yhteensä|i alt"
-    "|all|overall|итого|всего|合計|合计"
-)
-TOTAL_LABEL = re.compile(rf"(?i)\W*(?:{_WORDS})(?: g[eé]n[eé]ral)?\W*")
-_WITHIN = rf"(?i)(?:^|[\s(*])(?:{_WORDS})(?:$|[\s:.)*])"
+_WITHIN = rf"(?i)(?:^|[\s(*])(?:{TOTAL_WORDS})(?:$|[\s:.)*])"
 _MOST_TOTALS = 10_000
 
 
 def total_rows(
     table: Table, q: Floats, amount: Floats, count: Floats | None
-) -> tuple[Rows, list[str]]:
-    """The total and subtotal rows, and what to tell the user. NaN marks a cell of no use.
+) -> tuple[Rows, list[str], list[str]]:
+    """The total and subtotal rows, the notes on them, and the warnings. NaN marks a cell of no use.
 
     A row is a total if it is labelled so and has no probability, or if its amount or count is the
     sum of others and it has a label, no probability, or a gap where all policies have a name.
@@ -42,7 +38,7 @@ def total_rows(
     running = [np.concatenate([[0], np.cumsum(np.nan_to_num(part))]) for part in parts]
 
     totals: list[int] = []
-    notes = []
+    doubts = []
     of_policies = set()  # A label that a policy has is a name, even where the sums happen to fit.
     dropped = np.zeros(len(parts))
     for row in map(int, suspects):
@@ -73,20 +69,19 @@ def total_rows(
             totals.append(row)
             dropped += np.nan_to_num([part[row] for part in parts])
             if not adds_up and row == last and not np.isnan(amount[row]):
-                notes.append(f"The total on {place} is not the sum of the rows read.")
+                doubts.append(f"The total on {place} is not the sum of the rows read.")
         elif exact and row in (0, last) and list(labels.values()).count(label) == 1:
             raise InputError(
                 f"{table.name}, {place}: {quoted(label)} marks a total, but the row has a "
                 f"probability and is not the sum of the others.\nLeave it out with --skip "
                 f"{table.lines[row]}, or reword the label if it is a policy."
             )
-        elif not np.isnan(q[row]) and (adds_up or exact) and (label or row > 2) and len(notes) < 5:
-            notes.append(
+        elif not np.isnan(q[row]) and (adds_up or exact) and (label or row > 2) and len(doubts) < 5:
+            doubts.append(
                 f"Kept {place} as a policy, though it looks like a total; --skip drops it."
             )
-    if totals:
-        notes.insert(0, f"Left out the total{'s' * (len(totals) > 1)} on {table.place(totals)}.")
-    return np.array(totals, dtype=np.int64), notes
+    note = f"Left out the total{'s' * (len(totals) > 1)} on {table.place(totals)}."
+    return np.array(totals, dtype=np.int64), [note] * bool(totals), doubts
 
 
 def _adds_up(amount: float, count: float | None, sums: object, *, loosely: bool) -> bool:
@@ -101,7 +96,7 @@ def _adds_up(amount: float, count: float | None, sums: object, *, loosely: bool)
 def _labels(table: Table) -> dict[int, str]:
     """The rows with a word for "total" in some cell, unless so many that it names a product."""
     labels = {}
-    for column in table.columns:
+    for column in (*table.margin, *table.columns):
         found = [_labelled(chunk) for chunk in column.text.chunks]
         rows = np.flatnonzero(np.concatenate([np.zeros(0, dtype=bool), *found]))
         rows = rows if len(rows) <= _MOST_TOTALS else rows[-1:]
@@ -116,7 +111,7 @@ def _labelled(cells: pa.Array) -> Mask:
     data = arrow.to_bytes(cells)[1]
     if data.max(initial=0) > ord("E"):
         joined = arrow.from_bytes(np.array([0, len(data)]), data)
-        if pc.match_substring_regex(joined, f"(?i){_WORDS}")[0].as_py():
+        if pc.match_substring_regex(joined, f"(?i){TOTAL_WORDS}")[0].as_py():
             return arrow.to_numbers(pc.match_substring_regex(cells, _WITHIN), bool)
     return np.zeros(len(cells), dtype=bool)
 

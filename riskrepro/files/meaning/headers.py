@@ -4,14 +4,10 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
-from difflib import get_close_matches
+from collections.abc import Iterable
 from functools import lru_cache
 
-from riskrepro.errors import InputError
-from riskrepro.files.cells import Column, Table
-from riskrepro.files.spelling import CURRENCY_CODES, CURRENCY_SIGNS
-from riskrepro.files.wording import listed, option, quoted
+from riskrepro.files.tables.spelling import CURRENCY_CODES, CURRENCY_SIGNS
 
 # Spaces, punctuation and case do not count. Words that have other meanings in a policy file are
 # left out on purpose: "rate" (of premium), "n" (a term), "number" (of the policy).
@@ -27,14 +23,6 @@ NAMES = {
     "|policies|policy count|number of policies|no of policies|num policies|n policies|headcount",
     "share": "share|retained share|our share|lgd|loss given default",
 }
-ROLES = tuple(NAMES)
-MEANINGS = {"q": "claim probability", "amount": "amount", "count": "count", "share": "share"}
-# An unused column with one of these words may be a count or a share under another name.
-HINTS = {
-    "count": {"count", "cnt", "lives", "policies", "weight", "qty", "quantity", "anzahl", "nombre"},
-    "share": {"share", "lgd", "retained", "ceded", "recovery"},
-}
-
 _UNIT_WORDS = {"years", "yrs", "y", "p", "a", "no", "number", "count", "lives", "units", "text"}
 _YEARLY = {"q": "(?:annual|(?:1|one)y(?:ea)?r?|12m)?"}
 _ROLE = {
@@ -74,6 +62,7 @@ _TITLE_SCALES = {
 }
 
 
+@lru_cache(maxsize=4096)
 def plain(header: str) -> str:
     """Lower case, with a space for each underscore and each change of case."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header[:300]))
@@ -111,6 +100,11 @@ def core_words(header: str, role: str) -> list[str]:
     return [word for word in words if word not in ("in", "as") and not re.fullmatch(_MONEY, word)]
 
 
+def words_of(header: str) -> set[str]:
+    """A header's words, with any digits apart from the letters."""
+    return set(re.findall(r"[^\W\d_]+|\d+", plain(header)))
+
+
 def is_unit(cell: str) -> bool:
     """Whether a cell says no more than a unit, as in a row of "years", "per 1000" and "EUR"."""
     if not re.search(r"[^\d\s.,+-]", cell) or re.fullmatch(rf"{_MONEY}? ?[1-9].*", plain(cell)):
@@ -125,7 +119,7 @@ def role_of(header: str) -> str | None:
     >>> role_of("SUM_ASSURED (€'000)"), role_of("Policy number")
     ('amount', None)
     """
-    if not _LAST_WORDS.search(squeezed(header)):  # Quick, since rows of data are judged too.
+    if not _LAST_WORDS.search(squeezed(header)):
         return None
     text = header.replace("#", " number of " if header.startswith("#") else " number ")
     for role, pattern in _ROLE.items():
@@ -133,63 +127,3 @@ def role_of(header: str) -> str | None:
             if pattern.fullmatch("".join(core_words(spelt, role))):
                 return None if role == "count" and header.endswith("#") else role
     return None
-
-
-def positions(headers: Sequence[str], wanted: str) -> list[int]:
-    """Where the header `wanted` is, as spelt or else loosely; "#3" is the third column."""
-    wanted = " ".join(wanted.split())
-    if exact := [i for i, header in enumerate(headers) if header == wanted]:
-        return exact
-    if number := re.fullmatch(r"#([1-9][0-9]{0,5})", wanted):
-        i = int(number[1]) - 1
-        return [i] if i < len(headers) and not _is_data(headers[i]) else []
-    key = squeezed(wanted)
-    return [i for i, header in enumerate(headers) if key and squeezed(header) == key]
-
-
-def candidates(headers: Sequence[str], role: str, named: Mapping[str, str | None]) -> list[int]:
-    """The columns that could play `role`. A column that the user named plays no other."""
-    if role in named:
-        return positions(headers, named[role] or "") if named[role] else []
-    taken = {i for header in named.values() if header for i in positions(headers, header)}
-    return [i for i, header in enumerate(headers) if role_of(header) == role and i not in taken]
-
-
-def one_of(table: Table, found: Sequence[int], role: str) -> Column:
-    """The only candidate for a role."""
-    rivals = [table.columns[i] for i in found]
-    if len(rivals) == 1:
-        return rivals[0]
-    alike = len({column.name for column in rivals}) < len(rivals)
-    labels = [f"{c.label} (#{c.position + 1})" if alike else c.label for c in rivals]
-    choice = f"#{rivals[0].position + 1}" if alike else rivals[0].name
-    raise InputError(
-        f"{where_header(table)}: columns {listed(labels)} could each be the {MEANINGS[role]}. "
-        f"Choose one, as in {option('--column', f'{role}={choice}')}."
-    )
-
-
-def no_such_column(table: Table, problem: str, advice: str = "", wanted: str = "") -> InputError:
-    headers = [column.name for column in table.columns if column.name]
-    if nearest := get_close_matches(wanted.lower(), [h.lower() for h in headers], 1):
-        meant = next(header for header in headers if header.lower() == nearest[0])
-        advice = f"Did you mean {quoted(meant)}?"
-    if len(headers) > 1 and all(map(_is_data, headers[1:])) and re.search(r"\d", headers[0]):
-        advice = f"{advice} If that row is data, add a header row above it."
-    names = listed(map(quoted, headers), most=30) or "empty"
-    return InputError(
-        f"{where_header(table)}: {problem}. The headers are {names}.\n{advice}".strip()
-    )
-
-
-def _is_data(cell: str) -> bool:
-    """Whether a cell has no letter, but for an exponent's."""
-    return not any(map(str.isalpha, re.sub(r"(?<=[\d.,])[eE](?=[-+]?\d)", "", cell)))
-
-
-def where_header(table: Table) -> str:
-    return (
-        table.name
-        if table.header_line is None
-        else f"{table.name}, {table.noun} {table.header_line}"
-    )

@@ -24,6 +24,10 @@ def from_texts(texts: Sequence[str]) -> pa.Array:
     return from_bytes(offsets_of(lengths), np.frombuffer(b"".join(encoded), np.uint8))
 
 
+def blanks(count: int) -> pa.Array:
+    return from_bytes(np.zeros(count + 1, np.int32), np.zeros(0, np.uint8))
+
+
 def from_bytes(offsets: NDArray[np.integer], data: NDArray[np.uint8]) -> pa.Array:
     """Text cells from their bytes end to end, and the offset of each cell among them."""
     ends = pa.py_buffer(offsets.astype(np.int32, copy=False))

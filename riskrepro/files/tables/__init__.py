@@ -1,0 +1,1 @@
+"""From a grid to tables of named columns, found by their shape."""
