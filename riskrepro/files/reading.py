@@ -180,6 +180,6 @@ def _reading(
         ignored=tuple(c.name or c.label for i, c in sorted(every.items()) if i not in used),
         notes=table.notes,
         warnings=table.warnings,
-        range=table.area and str(table.area),
+        range=str(table.area) if table.area else None,
         filters=tuple(Filter(*pair) for pair in removed),
     )

@@ -18,7 +18,7 @@ from riskrepro.kernels.arrays import Floats
 
 
 class Book(Scope):
-    """`look_up` gives q from the rate tables, if there are any. It is called when q is first needed.
+    """`look_up` gives q from the rate tables, if any. It is called when q is first needed.
 
     A scale is applied once: to the file's column if an expression takes it by its role's name, and
     otherwise to the column that ends up with the role.

@@ -15,7 +15,7 @@ from riskrepro.files.tables.blocks import find_tables
 from riskrepro.files.tables.table import Table
 from riskrepro.files.wording import listed, option, quoted
 
-# Says how well a table serves (0 if it lacks a column that is needed), and how many columns it knows.
+# Says how well a table serves (0 if it lacks a needed column), and how many columns are known.
 Judge = Callable[[Table], tuple[int, int]]
 
 

@@ -13,7 +13,7 @@ from riskrepro.files.formats.cells import Column, Grid, Progress, Rows
 from riskrepro.files.meaning.ages import add_ages
 from riskrepro.files.meaning.book import Book, policy_roles
 from riskrepro.files.meaning.choice import with_units
-from riskrepro.files.meaning.doubts import Doubts
+from riskrepro.files.meaning.doubts import doubts
 from riskrepro.files.meaning.expressions import definition, parse
 from riskrepro.files.meaning.lookup import RateSources, look_up
 from riskrepro.files.meaning.policy_choice import policy_table
@@ -84,7 +84,7 @@ def read_policies(
     ]
 
     chance = q if frequency is None else q + frequency
-    totals, notes, doubts = total_rows(table, chance, values["amount"], values.get("count"))
+    totals, notes, warnings = total_rows(table, chance, values["amount"], values.get("count"))
     is_policy = np.ones(len(table), dtype=bool)
     is_policy[totals] = False
     kept = kept & is_policy
@@ -94,7 +94,7 @@ def read_policies(
         raise InputError(f"{table.name} has a total but no policies under its header.")
     if frequency is not None and (q[kept] > 0).any():
         notes.append(f"Took {counted((frequency[kept] > 0).sum(), 'row')} to claim by frequency.")
-    book.table = book.table.noting(*notes).warning(*doubts, *Doubts(book, columns, kept))
+    book.table = book.table.noting(*notes).warning(*warnings, *doubts(book, columns, kept))
 
     amount = scaled(values["amount"], values.get("share", 1.0))
     claims = Claims(
@@ -127,7 +127,7 @@ def _role_columns(book: Book) -> dict[str, Column]:
 
 
 def _chances(book: Book, figures: dict[str, Figures]) -> tuple[Floats, Floats | None, list[Fault]]:
-    """Each row's q and frequency. A row with a frequency above 0 needs no q, and any it has is 0."""
+    """Each row's q and frequency. Where the frequency is above 0, q is not looked at, and is 0."""
     size, faults = len(book.table), list[Fault]()
     if book.options.years:
         return np.zeros(size), np.full(size, 1 / book.options.years), faults

@@ -99,8 +99,7 @@ class Evaluation:
                 yes, no = (column.where(_says(answer)) for answer in ("yes", "no"))
                 self._taken(None, [Fault.of_cells(column, ~yes & ~no, "is not yes or no")], rows)
                 return yes
-        holds = self.number(node, rows) != 0
-        return holds
+        return self.number(node, rows).astype(bool)
 
     def text(self, node: ast.expr, rows: Mask) -> tuple[list[str], Ints]:
         """The different texts, and each row's index among them."""

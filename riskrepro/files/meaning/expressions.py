@@ -24,15 +24,15 @@ _NODES = (
     *(ast.Compare, ast.Eq, ast.NotEq, ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.In, ast.NotIn),
 )
 _GRAMMAR = (
-    "An expression has headers (in backticks if they hold spaces), numbers, 'text', + - * / // % **, "
-    "== != < <= > >=, and, or, not, in (...), a if c else b, min, max, round and floor."
+    "An expression has headers (in backticks if they hold spaces), numbers, 'text', arithmetic, "
+    "comparisons, and, or, not, in (...), a if c else b, min, max, round and floor."
 )
 _TEXT_OR_HEADER = re.compile(r"""("[^"]*"|'[^']*')|`([^`]+)`""")
 
 
 @dataclass(frozen=True)
 class Expression:
-    """`text` is as it was typed after `flag`. `target` is the name that `--set` gives the result."""
+    """`text` is as it was typed after `flag`. `target` is the name that `--set` gives it."""
 
     flag: str
     text: str

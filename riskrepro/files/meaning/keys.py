@@ -12,7 +12,9 @@ import numpy as np
 from riskrepro.files.formats import arrow
 from riskrepro.files.formats.cells import Column, Rows, encode
 from riskrepro.files.meaning.headers import core_words, plain, squeezed
+from riskrepro.files.tables.shapes import NO_VALUE
 from riskrepro.files.wording import quoted
+from riskrepro.kernels.arrays import Mask
 
 _OLDEST = 130
 _SAME_HEADER = {
@@ -98,7 +100,7 @@ def traits_of(text: str, *, is_header: bool = False) -> dict[str, str]:
     Initials count only in a header, since a title may hold any letter.
 
     >>> traits_of("Table 3: Non-smoking women"), traits_of("qx_MS", is_header=True)
-    ({'sex': 'female', 'smoker': 'no'}, {'sex': 'male', 'smoker': 'yes'})
+    ({'smoker': 'no', 'sex': 'female'}, {'sex': 'male', 'smoker': 'yes'})
     """
     found: dict[str, set[str]] = {}
     for word in trait_words(text):
@@ -134,6 +136,14 @@ def groups_of(
         pairs, codes = encode(arrow.from_numbers(codes * len(values) + which))
         groups = [(*groups[pair // len(values)], values[pair % len(values)]) for pair in pairs]
     return groups, codes
+
+
+def values_in(column: Column, rows: Mask) -> list[str]:
+    """The different values in some rows, as they are compared; at most a thousand."""
+    texts, codes = column.distinct
+    present = np.flatnonzero(np.bincount(codes[rows]))[:1000]
+    values = (key_value(texts[i], key_name(column.name)) for i in present)
+    return [value for value in dict.fromkeys(values) if not NO_VALUE.fullmatch(value)]
 
 
 def key_text(keys: Sequence[Column], row: int) -> str:

@@ -18,7 +18,7 @@ from riskrepro.kernels.arrays import Mask
 
 
 def labels_of(column: Column, rows: Rows) -> tuple[list[str], Rows]:
-    """The different texts in these rows, in the order they come, and each row's index among them."""
+    """The different texts in these rows, as they come, and each row's index among them."""
     texts, codes = column.distinct
     used, codes = encode(arrow.from_numbers(codes[rows]))
     known: dict[str, int] = {}
@@ -41,14 +41,18 @@ def by_life(claims: Claims, column: Column, scope: Scope) -> tuple[Claims, Rows]
         entry = int(np.searchsorted(claims.rows, row))
         other = first[life[entry]]
         return (
-            f"column {column.label}: {quoted(names[life[entry]])} has q = {abs(chance[entry]):.15g}, "
-            f"but {abs(chance[other]):.15g} on {table.place([claims.rows[other]])}"
+            f"column {column.label}: {quoted(names[life[entry]])} has q = "
+            f"{abs(chance[entry]):.15g}, but {abs(chance[other]):.15g} "
+            f"on {table.place([claims.rows[other]])}"
         )
 
     nameless = np.array([bool(NO_VALUE.fullmatch(name)) for name in names])[life]
     unequal = ~np.isclose(chance, chance[first][life], rtol=1e-12, atol=0) & ~nameless
     is_shared = np.bincount(life)[life] > 1
-    counts = 'If a count is of policies on that life, add --set "amount = amount * count" --set "count = 1".'
+    counts = (
+        "If a count is of policies on that life, add "
+        '--set "amount = amount * count" --set "count = 1".'
+    )
     faults = [
         *(fault.among(spread(life >= 0)) for fault in scope.faults_of(column)),
         Fault.of_cells(column, spread(nameless), "names no life"),
@@ -61,7 +65,7 @@ def by_life(claims: Claims, column: Column, scope: Scope) -> tuple[Claims, Rows]
         ),
     ]
     refuse(table, faults)
-    amount = np.bincount(life, np.where(is_shared, claims.count, 1) * claims.amount)
+    amount = np.bincount(life, np.where(is_shared, claims.count, 1) * claims.amount).astype(float)
     lives = claims.take(first)
     return replace(
         lives, amount=as_decimal(amount), count=np.where(is_shared[first], 1, lives.count)

@@ -46,7 +46,7 @@ class UsedRates:
 
 @dataclass(frozen=True)
 class Lookup:
-    """Each policy's q, NaN where `faults` says why it has none. `keys` are the policies' columns."""
+    """Each policy's q, NaN where `faults` says why not. `keys` are the policies' columns."""
 
     q: Floats
     faults: list[Fault]

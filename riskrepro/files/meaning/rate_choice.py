@@ -57,12 +57,15 @@ def rate_layouts(
 
 def which_rates(layout: Layout, rivals: Sequence[Column]) -> InputError:
     """The refusal of a table in which several columns could be the rates."""
-    table, sexes = layout.table, {}
+    table = layout.table
+    sexes: dict[str | None, Column] = {}
     for column in rivals:
         own, group, _ = replace(layout, rates=list(rivals)).traits(column)
         sexes.setdefault((group | own).get("sex"), column)
-    both = "--column male=HEADER --column female=HEADER"
-    advice = f"Choose one for all, as in {naming('q', rivals[0], table)}, or one for each sex with {both}."
+    advice = (
+        f"Choose one for all, as in {naming('q', rivals[0], table)}, or one for each sex with "
+        "--column male=HEADER --column female=HEADER."
+    )
     if {"male", "female"} <= set(sexes):
         both = " ".join(naming(sex, sexes[sex], table) for sex in ("male", "female"))
         advice = f"Choose one for each sex, as in {both}."

@@ -47,11 +47,16 @@ def age_basis(table: Table) -> str | None:
 def table_name(table: Table) -> str | None:
     if table.about and table.sheet and table.about.description:
         return f"{table.about.name}: {table.about.description}"
-    return table.about.name if table.about else next((t[:200] for t in table.titles), None)
+    if table.about:
+        return table.about.name
+    groups = {column.group for column in table.columns}
+    if len(table.titles) == 1 and groups != {""}:  # The one row above is a row of labels.
+        return groups.pop()[:200] if len(groups) == 1 else None
+    return next((title[:200] for title in table.titles), None)
 
 
 def falls_like_survivors(layout: Layout, numbers: Sequence[Numbers]) -> bool:
-    """Whether every column of "rates" starts at a round number of lives, or a large one, and falls."""
+    """Whether every column of "rates" starts at 1, 100 or a large number, and falls with age."""
 
     def falls(found: Numbers) -> bool:
         values = found.values[~np.isnan(found.values)]

@@ -19,7 +19,7 @@ from riskrepro.kernels.arrays import Floats, Mask
 
 @dataclass(frozen=True)
 class Figures:
-    """The values of one role, the rows in which they cannot be trusted, and how they were scaled."""
+    """The values of one role, the rows in which they are faulty, and how they were scaled."""
 
     numbers: Numbers
     values: Floats

@@ -81,7 +81,7 @@ class Scope:
 
     def filter(self, conditions: Sequence[Expression]) -> Filtered:
         """A row that a condition cannot judge is kept, with a fault."""
-        kept, removed, faults = np.ones(len(self.table), dtype=bool), [], []
+        kept, removed, faults = np.ones(len(self.table), dtype=bool), [], list[Fault]()
         for condition in conditions:
             evaluation = self._start(condition)
             if isinstance(condition.tree, ast.Constant | ast.BinOp | ast.Call):

@@ -98,10 +98,10 @@ def _select_by(rates: RateTable, scope: Scope) -> str:
     if "attained" in plain(ages) or "[x-1]" in second:
         return "attained"
     raise InputError(
-        f"{table.where_header}: there is a column for each duration, as in a select table. Say what "
-        "its rows are: --select-by issue if a row follows one age at issue through the years, or "
-        "--select-by attained if a row is for one attained age.\nFor the same column for all, name "
-        "it with --column q=HEADER."
+        f"{table.where_header}: there is a column for each duration, as in a select table. Say "
+        "what its rows are: --select-by issue if a row follows one age at issue through the years, "
+        "or --select-by attained if a row is for one attained age.\nFor the same column for all, "
+        "name it with --column q=HEADER."
     )
 
 

@@ -21,7 +21,7 @@ _NO_ACCIDENT = 30
 
 
 class Surveyor:
-    """Measures the tables of one grid. A band is a range of columns. `passed` rows count as empty."""
+    """Measures the tables of a grid. A band is a range of columns. `passed` rows say nothing."""
 
     def __init__(self, grid: Grid, passed: Mask) -> None:
         self.grid, self._passed = grid, passed
