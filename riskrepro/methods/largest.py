@@ -7,34 +7,41 @@ positive steps of its logarithm, ln P(M ≤ k) − ln P(M < k), so neither tail 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from riskrepro.kernels import groups
 from riskrepro.kernels.arrays import BLOCK, ROUNDOFF, Floats, sum_from_right
+from riskrepro.kernels.dependence.variables import Factor
 from riskrepro.kernels.groups import Group
-from riskrepro.kernels.window import Window, require_room
+from riskrepro.kernels.window import TOLERANCE, Window, require_room
+from riskrepro.methods import dependent
 from riskrepro.model import lattice
 from riskrepro.model.distribution import Distribution
+from riskrepro.model.factors import Factors, acting
 from riskrepro.model.laws import Law
 from riskrepro.model.portfolio import COARSER, Portfolio, as_portfolio
 
 _SERIES_Q = 0.9  # up to which ln(1 − qx) is summed as a series, in at most 400 terms
 
 
-def largest_claim(book: Portfolio) -> Distribution:
+def largest_claim(book: Portfolio, *, factor: Factors = None) -> Distribution:
     """The distribution of the largest single claim, which is 0 if there is none.
 
     Parameters
     ----------
     book : Portfolio
-        Independent rows of any kind, with their amounts as they lie on its lattice.
+        Rows of any kind, with their amounts as they lie on its lattice.
+    factor : factor or list of factors, optional
+        As for `exact`. By default the rows are independent.
 
     Returns
     -------
     Distribution
         Its `sf` is the occurrence exceedance curve (OEP), and `isf(1 / T)` the occurrence loss for
-        a return period of T years. Both tails keep nine digits.
+        a return period of T years. Both tails keep nine digits, under a factor down to 1e-9.
 
     Examples
     --------
@@ -43,11 +50,38 @@ def largest_claim(book: Portfolio) -> Distribution:
     >>> round(M.sf(2e6), 4), M.isf(1 / 10)
     (0.2212, 3000000.0)
     """
-    rows = as_portfolio(book)._groups
+    factors = acting(factor, as_portfolio(book)._parts)
+    book = dependent.prepared(book, factors)
+    masses, low, high = np.zeros(0), math.inf, 0
+    for weight, case in _cases(book, factors):
+        steps = _all_steps(case)
+        masses = np.pad(masses, (0, max(len(steps) - len(masses), 0)))
+        at_most = np.exp(-np.append(sum_from_right(steps[1:]), 0))
+        masses[: len(steps)] -= weight * at_most * np.expm1(-steps)
+        low = min(low, int(np.flatnonzero(np.isinf(steps))[-1]))
+        high = max(high, int(np.flatnonzero(steps)[-1]))
+    kept = Window(0, masses).trimmed(0.0)
+    slack = book._slack() + (TOLERANCE * dependent.DEFAULT_TAIL if factors else 0)
+    tail = min(1.0, slack / TOLERANCE)
+    return Distribution(Law(kept.start, kept.masses, book.unit, low, high, tail, slack))
+
+
+def _cases(book: Portfolio, factors: Sequence[Factor]) -> Iterator[tuple[float, Portfolio]]:
+    """Independent portfolios, of which `book` under the factors is the weighted mixture."""
+    if not factors:
+        yield 1.0, book
+        return
+    ends = np.cumsum([len(part.q) for part in book._parts])[:-1]
+    for weight, q in dependent.scenarios(book, factors):
+        pairs = zip(book._parts, np.split(q, ends), strict=True)
+        yield weight, Portfolio._of([replace(part, q=each) for part, each in pairs], book.unit)
+
+
+def _all_steps(book: Portfolio) -> Floats:
     with lattice.room(book.unit, COARSER):
-        require_room(points := groups.largest_claim(rows) + 1)
+        require_room(points := groups.largest_claim(book._groups) + 1)
     steps = np.zeros(points)
-    for group in rows:
+    for group in book._groups:
         if group.shared and group.width > 2 and len(group.runs) == 1:
             mild = group.q <= _SERIES_Q
             steps[group.shift[0] :][: group.width] += _steps_of_one_law(group[mild])
@@ -55,11 +89,7 @@ def largest_claim(book: Portfolio) -> Distribution:
         for block in group.blocks(BLOCK // group.width + 1):
             np.add.at(steps, block.shift[:, None] + np.arange(block.width), _steps(block))
     steps[0] = math.inf  # P(M < 0) is 0
-    masses = np.exp(-np.append(sum_from_right(steps[1:]), 0)) * -np.expm1(-steps)
-    low, high = np.flatnonzero(np.isinf(steps))[-1], np.flatnonzero(steps)[-1]
-    kept, slack = Window(0, masses).trimmed(0.0), book._slack()
-    tail = min(1.0, 1e9 * slack)
-    return Distribution(Law(kept.start, kept.masses, book.unit, int(low), int(high), tail, slack))
+    return steps
 
 
 def _steps(group: Group) -> Floats:

@@ -78,3 +78,19 @@ def test_what_is_no_portfolio_or_too_fine_is_refused():
         largest_claim([0.1, 0.2])
     with pytest.raises(rr.InputError, match="unit="):
         largest_claim(rr.Portfolio(0.1, [1, 1e12], unit=1))
+
+
+def test_under_factors():
+    """A gamma frailty has a Laplace transform in closed form; the shock wakes the last row."""
+    q, sizes, factors = (
+        np.array([0.3, 1e-4, 0]),
+        [0, 1, 2],
+        [rr.frailty(0.5), rr.shock(0.1, plus=0.2)],
+    )
+    book = rr.Portfolio.from_frequencies(2, 1) + rr.Portfolio(q, [1, 2, 3])
+    hazard = ((1 - q) ** -0.25 - 1) / 0.25
+    calm = (1 + 0.25 * np.array([2 + hazard.sum(), hazard[1], 0])) ** -4
+    assert largest_claim(book, factor=factors[0]).sf(sizes) == pytest.approx(1 - calm, rel=1e-9)
+    assert largest_claim(book, factor=factors).sf(2) == pytest.approx(0.1 * 0.2, rel=1e-9)
+    together = largest_claim(rr.Portfolio(q, [1, 2, 3], 10), factor=rr.vasicek(1))
+    assert together.sf(sizes) == pytest.approx(q, rel=1e-9)
