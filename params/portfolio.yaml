@@ -9,6 +9,13 @@ layers: []
 per_life_limit: null
 unit: null
 compare: true
+contributions: false
+by: null
+
+# What strikes many policies at once. A shock is text, such as "1% +0.0015" or "1% x1.5".
+frailty: null
+correlation: null
+shock: []
 
 # What the rows mean, where the headers do not say so themselves.
 columns: {}

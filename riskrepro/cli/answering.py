@@ -18,6 +18,7 @@ from riskrepro.errors import InputError
 from riskrepro.files.example import or_example
 from riskrepro.files.options import Options
 from riskrepro.files.rows import read_rows
+from riskrepro.model.progress import reporting
 from riskrepro.summary.answers import summarise
 from riskrepro.summary.questions import Questions, from_parameters
 from riskrepro.summary.tables import every_table
@@ -33,25 +34,32 @@ def answer(given: Mapping[str, Any], *, example: bool, as_json: bool, out: Path 
     questions, options = from_parameters(Questions, given), from_parameters(Options, given)
     with contextlib.ExitStack() as stack:
         if out is not None:
-            from riskrepro.harness.folders import require_writable
+            from riskrepro.harness.runs.folders import require_writable
 
             require_writable(out)
             if (policies, rates) != ("-", "-"):  # which the reader refuses
                 scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
                 policies, rates = _rereadable(policies, scratch), _rereadable(rates, scratch)
         with _progress() as show:
-            rows = read_rows(policies, rates, options, lambda done: show("Reading", done))
+            rows = read_rows(
+                policies, rates, options, lambda done: show("Reading", done), **questions.labels
+            )
             show("Computing", None)
             try:
-                summary = summarise(rows, questions)
+                with reporting(lambda done: show("Computing", done)):
+                    summary = summarise(rows, questions)
             except InputError as error:
                 raise InputError(str(error).replace(" unit=", " --unit ")) from None
         if as_json:
             typer.echo(json.dumps(summary.record, indent=2, allow_nan=False))
         else:
-            for i, grid in enumerate(every_table(summary)):
-                typer.secho("\n" * bool(i) + grid.title, bold=True)
-                say(grid.text())
+            for i, exhibit in enumerate(every_table(summary)):
+                typer.secho(
+                    "\n" * bool(i) + exhibit.title,
+                    bold=True,
+                    fg="yellow" if exhibit.alert else None,
+                )
+                say(exhibit.text())
         if out is not None:
             del rows, summary  # The notebook's kernel needs the same memory again.
             _report({**given, "policies": policies, "rates": rates}, out)
@@ -88,14 +96,14 @@ def _progress() -> Iterator[Callable[[str, float | None], None]]:
             if not bar.tasks or bar.tasks[0].description != stage:
                 for task in bar.task_ids:
                     bar.remove_task(task)
-                bar.add_task(stage, total=None if done is None else 1)
-            bar.update(bar.task_ids[0], completed=done)
+                bar.add_task(stage, total=None)
+            bar.update(bar.task_ids[0], total=None if done is None else 1, completed=done)
 
         yield show
 
 
 def _report(parameters: Mapping[str, object], out: Path) -> None:
-    from riskrepro.harness.batch import run_one
+    from riskrepro.harness.runs.batch import run_one
 
     with _progress() as show:
         show("Writing the report", None)

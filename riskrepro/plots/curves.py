@@ -160,7 +160,7 @@ def _density(S: Continuous, ax: Axes, colour: str, label: str | None) -> None:
     def spread(x: Floats) -> Floats:
         """The probability between neighbours in x, without the atoms."""
         passed = np.append(0, np.cumsum(atoms))[np.searchsorted(points, x, side="right")]
-        return np.maximum(-np.diff(S.sf(x) + passed), 0)
+        return np.asarray(np.maximum(-np.diff(S.sf(x) + passed), 0))
 
     running = np.append(0, np.cumsum(spread(points)))
     middles = heights = np.empty(0)
@@ -172,7 +172,7 @@ def _density(S: Continuous, ax: Axes, colour: str, label: str | None) -> None:
         middles, heights = (edges[1:] + edges[:-1]) / 2, spread(edges) / np.diff(edges)
     (curve,) = ax.plot(middles, heights, color=colour, linewidth=1.2, label=label)
     ax.update_datalim([(0, 0)], updatex=False)
-    curve.sticky_edges.y[:] = [0]  # type: ignore[index]
+    curve.sticky_edges.y[:] = [0]
     upright = ax.get_xaxis_transform()
     for rank, i in enumerate(np.argsort(-atoms)[: np.count_nonzero(atoms >= 1e-3)]):
         ax.vlines(points[i], 0, atoms[i], color=colour, linewidth=2.5, transform=upright)

@@ -5,37 +5,45 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from riskrepro._version import __version__
-from riskrepro.errors import AccuracyWarning, InputError, RoundingWarning
+from riskrepro.errors import AccuracyWarning, RoundingWarning
 from riskrepro.files.rows import PolicyRows
-from riskrepro.methods.exact import exact
+from riskrepro.methods.dependent import fitting_unit
 from riskrepro.model.distribution import Distribution
-from riskrepro.model.laws import DEFAULT_TAIL
 from riskrepro.model.portfolio import Portfolio
+from riskrepro.summary import closed_forms
+from riskrepro.summary.carriers import Carriers, carriers
+from riskrepro.summary.occurrence import Occurrence, occurrence, return_periods
 from riskrepro.summary.questions import Questions
+from riskrepro.summary.solving import Solution, deep_enough, solve
 
 FORMAT = 1
-_USUAL_TAIL = 1e-9
+_SECONDS = 10  # of estimated work under a factor, past which a coarser unit is chosen
 
 
 @dataclass(frozen=True)
 class Summary:
     """`record` has every figure, as `--json` prints it. The amounts in `rows` are after any limit.
 
-    `bracket` is the total with every amount rounded down, and up; it is empty if none was rounded.
+    `independent` is there with a factor, `largest` with Poisson rows, and `carriers` if asked for.
     """
 
     rows: PolicyRows
     questions: Questions
-    total: Distribution
-    bracket: tuple[Distribution, ...]
+    solution: Solution
+    independent: Solution | None
+    largest: Occurrence | None
+    carriers: Carriers | None
     record: dict[str, Any]
+
+    @property
+    def total(self) -> Distribution:
+        return self.solution.total
 
 
 def summarise(rows: PolicyRows, questions: Questions) -> Summary:
@@ -43,109 +51,62 @@ def summarise(rows: PolicyRows, questions: Questions) -> Summary:
     if limit is not None:
         limited = int(rows.count[rows.amount > limit].sum())
         rows = replace(rows, amount=np.minimum(rows.amount, limit))
-    facts = _closed_forms(rows)
-    retentions = questions.retentions
-    if retentions is None:
-        retentions = _usual_retentions(facts["mean"], facts["std"], facts["total_amount"])
-    starts = [*retentions, *(attachment for attachment, _ in questions.layers)]
+    factors, sizes = questions.factors(), closed_forms.sizes(rows)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)
         warnings.simplefilter("ignore", RoundingWarning)  # The unit is always reported.
-        book = Portfolio(rows.q, rows.amount, rows.count, unit=questions.unit)
-        total, *bracket = _deep_enough(book, questions.levels, starts)
-        comparison = _comparison(book, questions) if questions.compare else None
-    tail = max(each.tail for each in (total, *bracket))
-
-    def figure(name: str, method: str, *arguments: float, past: float = -1) -> dict[str, Any]:
-        """A figure that grows with every amount, and so lies within the bracket.
-
-        It is given as 0 if it rests on totals above `past`, and these are beyond the depth.
-        """
-        value, *ends = (
-            float(getattr(each, method)(*arguments)) if each.sf(past) >= tail else 0.0
-            for each in (total, *bracket)
-        )
-        return {name: value, f"{name}_bracket": ends or None}
-
+        book = finest = rows.portfolio(questions.unit)
+        if factors and questions.unit is None:
+            book = finest.with_lattice(fitting_unit(finest, factors, questions.tail, _SECONDS))
+        solution = solve(rows, book, factors, questions.tail)
+        retentions = questions.retentions
+        if retentions is None:
+            most = sizes["total_amount"] if rows.frequency is None else math.inf
+            retentions = _usual_retentions(solution.moments["mean"], solution.moments["std"], most)
+        solution = deep_enough(solution, rows, book, questions, retentions)
+        independent = solve(rows, finest, [], questions.tail) if factors else None
+        largest = None if rows.frequency is None else occurrence(rows, factors)
+        shares = None
+        if questions.contributions or questions.by:
+            shares = carriers(rows, book, factors, max(questions.levels))
+        answers = {
+            **_figures(solution, questions, retentions),
+            "comparison": _comparison(finest, questions) if questions.compare else None,
+            "factors": questions.factor_records(),
+            "independent": independent and _figures(independent, questions, retentions),
+            "return_periods": largest and return_periods(solution, largest),
+            "contributions": shares and shares.record(with_rows=questions.contributions),
+        }
+    doubts = list(dict.fromkeys(str(warning.message) for warning in caught))
     record = {
         "generator": "riskrepro",
         "format": FORMAT,
         "version": __version__,
         "policies": asdict(rows.policies),
         "rates": asdict(rows.rates) if rows.rates else None,
-        "notes": [*rows.notes, *dict.fromkeys(str(warning.message) for warning in caught)],
+        "rate_tables": [asdict(table) for table in rows.rate_tables],
+        "notes": [*rows.notes, *doubts],
+        "warnings": [*rows.warnings, *doubts],
         "per_life_limit": limit,
         "policies_limited": limited,
-        "unit": float(book.unit),
-        "rounded": bool(bracket),
-        "tail": float(tail),
-        **facts,
-        "levels": [
-            {"level": p, **figure("var", "ppf", p), **figure("tvar", "tvar", p)}
-            for p in questions.levels
-        ],
-        "retentions": [
-            {
-                "retention": d,
-                **figure("premium", "stop_loss", d, past=d),
-                **figure("probability", "sf", d, past=d),
-            }
-            for d in retentions
-        ],
-        "layers": [
-            {
-                "attachment": attachment,
-                "limit": width,
-                **figure("premium", "layer", attachment, width, past=attachment),
-                **figure("probability", "sf", attachment, past=attachment),
-            }
-            for attachment, width in questions.layers
-        ],
-        "comparison": comparison,
+        **sizes,
+        "poisson_rows": 0 if rows.frequency is None else int(np.count_nonzero(rows.frequency)),
+        **answers,
     }
-    return Summary(rows, questions, total, tuple(bracket), record)
+    return Summary(rows, questions, solution, independent, largest, shares, record)
 
 
-def _deep_enough(
-    book: Portfolio, levels: Sequence[float], starts: Sequence[float]
-) -> list[Distribution]:
-    """The total, then any bracket. Depth costs time, so go far out only for a figure out there."""
-    rarest = min(min(level, 1 - level) for level in levels)
-    tail = min(_USUAL_TAIL, rarest / 100)
-    totals = _totals(book, max(tail, DEFAULT_TAIL))
-    if any(np.min(each.sf([*starts, *each.ppf(levels)])) < tail for each in totals):
-        totals = _totals(book, DEFAULT_TAIL)
-    if rarest < (reached := max(each.tail for each in totals)):
-        raise InputError(f"A level must be at least {reached:g} away from 0 and from 1.")
-    return totals
-
-
-def _totals(book: Portfolio, tail: float) -> list[Distribution]:
-    if not book.rounded:
-        return [exact(book, tail=tail)]
-
-    def bracket() -> list[Distribution]:
-        return [exact(book.with_lattice(rounding=way), tail=tail) for way in ("down", "up")]
-
-    with ThreadPoolExecutor(1) as pool:  # Both ends together take about as long as the middle.
-        ends = pool.submit(bracket)
-        return [exact(book, tail=tail), *ends.result()]
-
-
-def _closed_forms(rows: PolicyRows) -> dict[str, Any]:
-    """What needs no lattice, and so holds for the amounts as the file has them."""
-    q, amount, count = rows.q, rows.amount, rows.count
-    claims = count * q
-    spread = claims * (1 - q) * amount * amount
-    std = math.sqrt(spread.sum())
+def _figures(
+    solution: Solution, questions: Questions, retentions: Sequence[float]
+) -> dict[str, Any]:
     return {
-        "size": int(count.sum()),
-        "total_amount": float((count * amount).sum()),
-        "largest_amount": float(amount.max(initial=0, where=count > 0)),
-        "expected_claims": float(claims.sum(where=amount > 0)),
-        "mean": float((claims * amount).sum()),
-        "std": std,
-        "skew": float((spread * amount * (1 - 2 * q)).sum()) / std / std / std if std else None,
+        "unit": float(solution.total.unit),
+        "rounded": solution.bracket is not None,
+        "tail": float(solution.total.tail),
+        **solution.moments,
+        "levels": [solution.level(level) for level in questions.levels],
+        "retentions": [solution.retention(retention) for retention in retentions],
+        "layers": [solution.layer(*layer) for layer in questions.layers],
     }
 
 
@@ -159,7 +120,7 @@ def _usual_retentions(mean: float, std: float, most: float) -> list[float]:
 
 
 def _comparison(book: Portfolio, questions: Questions) -> list[dict[str, Any]]:
-    from riskrepro.analysis import compare
+    from riskrepro.methods.compare import compare
 
     table = compare(book, levels=questions.levels)
 

@@ -1,8 +1,11 @@
-"""The report's figures. No text from a user's file goes into them."""
+"""The report's figures. One that does not apply to a summary is None."""
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, PercentFormatter
@@ -11,8 +14,10 @@ from riskrepro.kernels.arrays import Floats
 from riskrepro.model.distribution import Distribution
 from riskrepro.plots import PALETTE
 from riskrepro.plots.drawing import legend, panels
+from riskrepro.summary import closed_forms, extras, sentences
 from riskrepro.summary.answers import Summary
-from riskrepro.summary.tables import percent
+from riskrepro.summary.digits import percent
+from riskrepro.summary.occurrence import PERIODS
 
 _BARS = 100
 _POINTS = 2000
@@ -45,14 +50,15 @@ def tail(summary: Summary) -> Figure:
     steps = np.linspace(*_span(summary, depth, lowest=1e-3), _POINTS) / total.unit
     totals = np.unique(np.rint(steps)) * total.unit
     figure, (left, right) = panels(2, sharey=False)
-    left.step(totals, _positive(total.sf(totals)), where="post", color=PALETTE[0], label="total")
-    right.plot(totals, _positive(total.stop_loss(totals)), color=PALETTE[0])
-    if summary.bracket:
-        down, up = summary.bracket
-        shade = {"color": PALETTE[0], "alpha": 0.2, "linewidth": 0}
-        label = "amounts rounded down to up"
-        left.fill_between(totals, down.sf(totals), up.sf(totals), step="post", label=label, **shade)  # type: ignore[arg-type]
-        right.fill_between(totals, down.stop_loss(totals), up.stop_loss(totals), **shade)  # type: ignore[arg-type]
+    for law, look in _models(summary):
+        chances = law.sf(totals)
+        known = chances >= law.tail
+        left.step(totals, _positive(chances * known), where="post", **look)
+        right.plot(totals, _positive(law.stop_loss(totals) * known), **look)
+    if bracket := summary.solution.bracket:
+        shade: dict[str, Any] = {"color": PALETTE[0], "alpha": 0.2, "linewidth": 0}
+        left.fill_between(totals, *bracket.sf(totals), step="post", label="bracket", **shade)
+        right.fill_between(totals, *bracket.stop_loss(totals), **shade)
     for axes, marks, marker, colour, name in [
         (left, [(row["var"], 1 - row["level"]) for row in record["levels"]], "o", 1, "VaR levels"),
         (right, _premiums(summary, totals), "s", 2, "retentions in the table"),
@@ -61,11 +67,13 @@ def tail(summary: Summary) -> Figure:
         if any(np.any(np.asarray(line.get_ydata()) > 0) for line in axes.lines):
             axes.set_yscale("log")
     left.set_ylim(bottom=max(depth / 10, left.get_ylim()[0]))
+    if summary.independent and (least := total.stop_loss(totals[-1])) > 0:
+        right.set_ylim(bottom=max(least / 10, right.get_ylim()[0]))
     left.set_ylabel("Probability of a larger total")
     right.set_ylabel("Net stop-loss premium")
     _money_axis(left, "Total claims")
     _money_axis(right, "Retention")
-    legend(figure, 4)
+    legend(figure, 5)
     return figure
 
 
@@ -74,21 +82,90 @@ def concentration(summary: Summary) -> Figure:
     rows = summary.rows
     order = np.argsort(-rows.amount, kind="stable")
     order = order[rows.count[order] > 0]
-    q, amount, count = rows.q[order], rows.amount[order], rows.count[order]
-    policies = np.concatenate([[0], np.cumsum(count)])
+    policies = np.concatenate([[0], np.cumsum(rows.count[order])])
     shown = np.unique(np.rint(np.geomspace(1, max(policies[-1], 1), _POINTS)))
     figure, (axes,) = panels()
-    parts = {"of the variance": q * (1 - q) * amount**2, "of the mean": q * amount}
+    alone = ", if independent" * bool(summary.independent)
+    parts = {
+        f"of the variance{alone}": closed_forms.variances(rows),
+        f"of the mean{alone}": closed_forms.expected_claims(rows) * rows.amount,
+    }
     for i, (label, part) in enumerate(parts.items()):
-        running = np.concatenate([[0], np.cumsum(count * part)])
+        running = np.concatenate([[0], np.cumsum(part[order])])
         share = np.interp(shown, policies, running / (running[-1] or 1))
         axes.plot(shown, share, ["-", "--"][i], color=PALETTE[i], label=label)
     axes.set(xscale="log", ylim=(0, 1.03), xlim=(1, max(policies[-1], 10)), ylabel="Their share")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
-    axes.set_xlabel("Number of policies, from the largest amount down")
+    axes.set_xlabel(f"Number of {sentences.noun(summary.record)}, from the largest amount down")
     legend(figure, 2)
     return figure
+
+
+def return_periods(summary: Summary) -> Figure | None:
+    """The exceedance curves of a year's total and of its largest claim."""
+    if not summary.largest:
+        return None
+    years = np.geomspace(PERIODS[0], PERIODS[-1], _POINTS)
+    figure, (axes,) = panels()
+    axes.plot(years, summary.total.isf(1 / years), color=PALETTE[0], label="aggregate (AEP)")
+    axes.plot(
+        years, summary.largest.isf(1 / years), "--", color=PALETTE[1], label="occurrence (OEP)"
+    )
+    axes.set(xscale="log", xlabel="Return period in years", ylabel="Loss", ylim=(0, None))
+    axes.set_xticks(ticks := [n for n in PERIODS if n != 200], map("{:,}".format, ticks))
+    axes.minorticks_off()
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
+    legend(figure, 2)
+    return figure
+
+
+def contributions(summary: Summary) -> Figure | None:
+    """The shares of the mean and of TVaR: of the largest groups, or else of the largest rows."""
+    if not (whole := summary.record["contributions"]):
+        return None
+    noun = summary.rows.policies.noun
+    if parts := (whole["groups"] or [])[: extras.GROUPS]:
+        title = _label(whole["by"], "Group")
+        labels = [_label(part["group"], f"group {i}") for i, part in enumerate(parts, 1)]
+    else:
+        parts, title = whole["rows"], "The largest rows"
+        labels = [_label(part["identifier"], f"{noun} {part['line']}") for part in parts]
+    figure, (axes,) = panels()
+    places = np.arange(len(parts))
+    for i, (key, name) in enumerate(
+        [("mean", "the mean"), ("tvar", f"TVaR {percent(whole['level'])}")]
+    ):
+        shares = [part[key] / (whole[key] or 1) for part in parts]
+        axes.barh(places + 0.38 * (i - 0.5), shares, 0.38, color=PALETTE[i], label=f"of {name}")
+    axes.set_yticks(places, labels, parse_math=False)
+    axes.set_ylabel(title, parse_math=False)
+    axes.set(xlabel="Share", ylim=(len(parts) - 0.4, -0.6))
+    axes.grid(visible=False, axis="y")
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    legend(figure, 2)
+    return figure
+
+
+def _label(text: str | None, otherwise: str) -> str:
+    """Text from a file, if there is any and the font can draw it."""
+    font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
+    name = extras.name(text)
+    drawn = text is not None and all(font.get_char_index(ord(letter)) for letter in name)
+    return name if drawn else otherwise
+
+
+def _models(summary: Summary) -> list[tuple[Distribution, dict[str, Any]]]:
+    """The total, and with a factor the independent one, each with the look of its curve."""
+    if not summary.independent:
+        return [(summary.total, {"color": PALETTE[0], "label": "total"})]
+    return [
+        (summary.total, {"color": PALETTE[0], "label": "dependent"}),
+        (
+            summary.independent.total,
+            {"color": "#555555", "linestyle": "--", "label": "independent"},
+        ),
+    ]
 
 
 def _span(summary: Summary, depth: float, lowest: float | None = None) -> tuple[float, float]:

@@ -3,21 +3,32 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
 from riskrepro.errors import InputError
 from riskrepro.files.options import Options
+from riskrepro.kernels.dependence.variables import Factor
+from riskrepro.model.factors import frailty, shock, vasicek
+from riskrepro.model.laws import DEFAULT_TAIL
+from riskrepro.summary import typed
 
 LEVELS = (0.9, 0.95, 0.99, 0.995, 0.999)
+_USUAL_TAIL = 1e-9
+_FACTORS: dict[str, Callable[..., Factor]] = {
+    "frailty": frailty,
+    "vasicek": vasicek,
+    "shock": shock,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Questions:
     """Sums are in money, and a layer is (attachment, limit).
 
-    With `retentions` None, round figures from the mean upwards are chosen.
+    With `retentions` None, round figures from the mean upwards are chosen. A shock is text, such
+    as "1% +0.0015". Contributions, of rows or `by` a column, are at the highest of the levels.
     """
 
     levels: Sequence[float] = LEVELS
@@ -26,6 +37,11 @@ class Questions:
     per_life_limit: float | None = None
     unit: float | None = None
     compare: bool = False
+    frailty: float | None = None
+    correlation: float | None = None
+    shock: str | Sequence[str] = ()
+    contributions: bool = False
+    by: str | None = None
 
     def __post_init__(self) -> None:
         if not self.levels:
@@ -43,6 +59,34 @@ class Questions:
         for name, size in [*positive, *(("A layer's limit", limit) for _, limit in self.layers)]:
             if size is not None and not 0 < size < math.inf:
                 raise InputError(f"{name} must be a finite sum above 0, not {size:g}.")
+        self.factors()
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        """The keywords with which `read_rows` keeps the text that contributions are listed by."""
+        return {"identify": self.contributions or self.by is not None, "by": self.by}
+
+    @property
+    def rarest(self) -> float:
+        return min(min(level, 1 - level) for level in self.levels)
+
+    @property
+    def tail(self) -> float:
+        """The depth that the levels need."""
+        return max(min(_USUAL_TAIL, self.rarest / 100), DEFAULT_TAIL)
+
+    def factor_records(self) -> list[dict[str, Any]]:
+        """Each factor's name and arguments, in the order in which they are applied."""
+        shocks = [self.shock] if isinstance(self.shock, str) else self.shock
+        records: list[dict[str, Any]] = []
+        if self.frailty is not None:
+            records.append({"factor": "frailty", "cv": self.frailty})
+        if self.correlation is not None:
+            records.append({"factor": "vasicek", "correlation": self.correlation})
+        return records + [{"factor": "shock", **typed.shock(text)} for text in shocks]
+
+    def factors(self) -> list[Factor]:
+        return [_FACTORS[each.pop("factor")](**each) for each in self.factor_records()]
 
 
 _Settings = TypeVar("_Settings", Options, Questions)

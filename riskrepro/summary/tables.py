@@ -2,186 +2,150 @@
 
 from __future__ import annotations
 
-import math
-import textwrap
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from decimal import Decimal
-from typing import Any
+from collections.abc import Sequence
 
 from riskrepro.files.wording import counted
+from riskrepro.summary import sentences
 from riskrepro.summary.answers import Summary
+from riskrepro.summary.digits import Record, as_given, between, money, percent, significant
+from riskrepro.summary.exhibit import Exhibit
+from riskrepro.summary.extras import comparison, contributions
 
-_BRACKET = "rounded down to up"
-
-
-@dataclass(frozen=True)
-class Grid:
-    """`align` has a < or > for each column. A grid with no `header` lists facts by name."""
-
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    align: str
-    notes: Sequence[str] = ()
-
-    def text(self) -> str:
-        """All but the title."""
-        rows = [self.header, *self.rows] if self.header else self.rows
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = [
-            "  ".join(
-                format(cell, f"{side}{width}")
-                for cell, side, width in zip(row, self.align, widths, strict=True)
-            ).rstrip()
-            for row in rows
-        ]
-        for note in self.notes:
-            lines += textwrap.wrap(note, 96, subsequent_indent="  ", break_long_words=False)
-        return "\n".join(f"  {line}" for line in lines)
+__all__ = [
+    "comparison",
+    "contributions",
+    "every_table",
+    "layers",
+    "levels",
+    "moments",
+    "reading",
+    "retentions",
+    "return_periods",
+    "warnings",
+]
 
 
-def every_table(summary: Summary) -> list[Grid]:
-    grids = [make(summary) for make in (reading, moments, levels, retentions, layers)]
-    return [grid for grid in (*grids, *comparison(summary)) if grid.rows]
+def every_table(summary: Summary) -> list[Exhibit]:
+    makers = (reading, moments, warnings, levels, return_periods, retentions, layers)
+    exhibits = [*(make(summary) for make in makers), *contributions(summary), *comparison(summary)]
+    return list(filter(None, exhibits))
 
 
-def reading(summary: Summary) -> Grid:
+def reading(summary: Summary) -> Exhibit:
     rows, record = summary.rows, summary.record
-    facts = rows.policies.facts("Policies") + (rows.rates.facts("Rates") if rows.rates else [])
+    facts = rows.policies.facts(sentences.noun(record).capitalize())
+    facts += [fact for table in rows.rate_tables for fact in table.facts("Rates")]
     if (limit := record["per_life_limit"]) is not None:
         cut = counted(record["policies_limited"], "amount")
-        facts.append(("Limit", f"{as_given(limit)} a life, which cuts {cut}"))
-    how = "amounts between its multiples were rounded" if summary.bracket else "nothing was rounded"
-    facts.append(("Unit", f"{as_given(record['unit'])}; {how}"))
-    return Grid("How it was read", (), facts, "<<", [f"Note: {note}" for note in record["notes"]])
+        each = "claim" if record["poisson_rows"] else "life"
+        facts.append(("Limit", f"{as_given(limit)} a {each}, which cuts {cut}"))
+    how = "amounts between its multiples were" if record["rounded"] else "nothing was"
+    facts.append(("Unit", f"{as_given(record['unit'])}; {how} rounded"))
+    notes = [f"Note: {note}" for note in record["notes"] if note not in record["warnings"]]
+    return Exhibit("How it was read", (), facts, "<<", notes)
 
 
-def moments(summary: Summary) -> Grid:
+def warnings(summary: Summary) -> Exhibit:
+    found = summary.record["warnings"]
+    return Exhibit("Warning" if len(found) == 1 else "Warnings", notes=found, alert=True)
+
+
+def moments(summary: Summary) -> Exhibit:
     record = summary.record
-    rows = [
-        ("Policies", f"{record['size']:,}"),
+    models = _models(record)
+    sizes = [
+        (sentences.noun(record).capitalize(), f"{record['size']:,}"),
         ("Sum of amounts", money(record["total_amount"], record)),
         ("Largest amount", money(record["largest_amount"], record)),
-        ("Expected number of claims", _significant(record["expected_claims"], 4)),
-        ("Mean", money(record["mean"], record)),
-        ("Standard deviation", money(record["std"], record)),
-        ("Skewness", "none" if record["skew"] is None else f"{record['skew']:z.4g}"),
     ]
-    note = "Policies are taken to be independent, with at most one claim each."
-    return Grid("Total claims", (), rows, "<>", [note])
+    rows = [(name, *[text] * len(models)) for name, text in sizes] + [
+        ("Expected number of claims", *(significant(m["expected_claims"], 4) for m in models)),
+        ("Mean", *(money(m["mean"], record) for m in models)),
+        ("Standard deviation", *(money(m["std"], record) for m in models)),
+        ("Skewness", *("none" if m["skew"] is None else f"{m['skew']:z.4g}" for m in models)),
+    ]
+    header = ("", "Dependent", "Independent") if record["factors"] else ()
+    notes = sentences.model(record)
+    if record["factors"] and record["rounded"]:
+        notes.append("The dependent standard deviation and skewness are of the rounded amounts.")
+    return Exhibit("Total claims", header, rows, "<" + ">" * len(models), notes)
 
 
-def levels(summary: Summary) -> Grid:
+def levels(summary: Summary) -> Exhibit:
     record = summary.record
-    header = ["Level", *_headings("VaR", record), *_headings("TVaR", record)]
+    notes = [sentences.BRACKETS] * record["rounded"]
+    if not record["factors"]:
+        header = ["Level", *_headings("VaR", record), *_headings("TVaR", record)]
+        rows = [
+            [percent(row["level"]), *_cells(row, "var", record), *_cells(row, "tvar", record)]
+            for row in record["levels"]
+        ]
+        return Exhibit("Value at risk", header, rows, ">" * len(header), notes)
+    header = ["Level", *_headings("Dependent", record), "Independent", "Ratio"]
     rows = [
-        [percent(row["level"]), *_cells(row, "var", record), *_cells(row, "tvar", record)]
-        for row in record["levels"]
+        [
+            f"{name} {percent(row['level'])}",
+            *_cells(row, key, record),
+            money(alone[key], record),
+            f"{row[key] / alone[key]:,.2f}" if alone[key] else "-",
+        ]
+        for name, key in (("VaR", "var"), ("TVaR", "tvar"))
+        for row, alone in zip(record["levels"], record["independent"]["levels"], strict=True)
     ]
-    note = "The figure for the amounts as written lies in each bracket. A smaller unit narrows it."
-    return Grid("Value at risk", header, rows, ">" * len(header), [note] * record["rounded"])
+    return Exhibit("Value at risk", header, rows, "<" + ">" * (len(header) - 1), notes)
 
 
-def retentions(summary: Summary) -> Grid:
-    rows = [
-        (as_given(row["retention"]), row["retention"], row) for row in summary.record["retentions"]
-    ]
-    return _premiums("Stop-loss premiums", "Retention", rows, summary.record)
-
-
-def layers(summary: Summary) -> Grid:
-    rows = [
-        (f"{as_given(row['limit'])} xs {as_given(row['attachment'])}", row["attachment"], row)
-        for row in summary.record["layers"]
-    ]
-    return _premiums("Layers of the total", "Layer", rows, summary.record)
-
-
-def comparison(summary: Summary) -> list[Grid]:
+def return_periods(summary: Summary) -> Exhibit:
     record = summary.record
-    methods = record["comparison"] or []
-    applied = [row for row in methods if row["distance"] is not None]
-    names = [percent(row["level"]) for row in record["levels"]]
-
-    def written(values: Sequence[float | None], spec: str) -> list[str]:
-        texts = ["-" if value is None else format(value, spec) for value in values]
-        return [text if text.strip("+0.%") else text.lstrip("+") for text in texts]
-
-    distances = [
-        [row["method"], *written([row["distance"], row["bound"]], ".2e")] for row in methods
+    header = ["Years", *_headings("Aggregate (AEP)", record), "Occurrence (OEP)"]
+    rows = [
+        [f"{row['years']:,}", *_cells(row, "aggregate", record), money(row["occurrence"], record)]
+        for row in record["return_periods"] or []
     ]
-    of_var = [
-        [row["method"], *written(row["var_errors"], f"+z,.{_places(record)}f")] for row in applied
-    ]
-    of_premium = [[row["method"], *written(row["premium_errors"], "+z.3%")] for row in applied]
-    notes = [f"{row['method']}: {row['note']}" for row in methods if row["note"]]
-    header, align = ["Method", *names], "<" + ">" * len(names)
-    return [
-        Grid(
-            "Approximations: largest error in the distribution function",
-            ["Method", "Error", "Proven bound"],
-            distances,
-            "<>>",
-            notes,
-        ),
-        Grid("Approximations: error in the VaR", header, of_var, align),
-        Grid(
-            "Approximations: error in the stop-loss premium at the VaR", header, of_premium, align
-        ),
-    ]
+    note = "The aggregate loss is a year's total, and the occurrence loss its largest claim."
+    return Exhibit("Losses by return period", header, rows, ">" * len(header), [note])
 
 
-def money(value: float, record: Mapping[str, Any]) -> str:
-    """With five digits of the standard deviation, and at least three of the value itself."""
-    places = _places(record)
-    if value and abs(value) < 10.0 ** (2 - places):
-        return _significant(value, 3)
-    return f"{value:z,.{places}f}"
+def retentions(summary: Summary) -> Exhibit:
+    labels = [as_given(row["retention"]) for row in summary.record["retentions"]]
+    return _premiums("Stop-loss premiums", "retentions", labels, summary.record)
 
 
-def as_given(value: float) -> str:
-    return f"{value:,.15g}"
+def layers(summary: Summary) -> Exhibit:
+    labels = [sentences.layer(row) for row in summary.record["layers"]]
+    return _premiums("Layers of the total", "layers", labels, summary.record)
 
 
-def percent(level: float) -> str:
-    return f"{(100 * Decimal(repr(level))).normalize():f}%"
+def _models(record: Record) -> list[Record]:
+    return [record, record["independent"]] if record["factors"] else [record]
 
 
-def _places(record: Mapping[str, Any]) -> int:
-    places = max(0, 4 - math.floor(math.log10(record["std"] or record["mean"] or 1e4)))
-    return 2 if places == 1 else places
+def _headings(name: str, record: Record) -> list[str]:
+    return [name, "proven bracket"] if record["rounded"] else [name]
 
 
-def _significant(value: float, digits: int) -> str:
-    if value and abs(value) < 1e-4:
-        return f"{value:.{digits - 1}e}"
-    places = digits - 1 - math.floor(math.log10(abs(value))) if value else 0
-    return f"{value:z,.{max(places, 0)}f}"
+def _cells(row: Record, name: str, record: Record) -> list[str]:
+    ends = row[f"{name}_bracket"]
+    return [money(row[name], record), *([between(ends, record)] if ends else [])]
 
 
-def _headings(name: str, record: Mapping[str, Any]) -> list[str]:
-    return [name, _BRACKET] if record["rounded"] else [name]
+def _premiums(title: str, key: str, labels: Sequence[str], record: Record) -> Exhibit:
+    header = [key[:-1].capitalize(), "P(total above)", *_headings("Net premium", record)]
+    header += ["If independent"] * bool(record["factors"])
 
+    def negligible(model: Record, i: int) -> bool:
+        row = model[key][i]
+        start = row.get("retention", row.get("attachment"))
+        possible = record["poisson_rows"] or start < record["total_amount"]
+        return bool(possible and row["probability"] < model["tail"])
 
-def _cells(row: Mapping[str, Any], name: str, record: Mapping[str, Any]) -> list[str]:
-    cells = [money(row[name], record)]
-    if ends := row[f"{name}_bracket"]:
-        cells.append(" to ".join(money(end, record) for end in ends))
-    return cells
-
-
-def _premiums(
-    title: str,
-    heading: str,
-    entries: Sequence[tuple[str, float, Mapping[str, Any]]],
-    record: Mapping[str, Any],
-) -> Grid:
-    header = [heading, "P(total above)", *_headings("Net premium", record)]
     rows = []
-    for label, start, row in entries:
-        chance, cells = _significant(row["probability"], 3), _cells(row, "premium", record)
-        if row["probability"] < record["tail"] and start < record["total_amount"]:
+    for i, (label, row) in enumerate(zip(labels, record[key], strict=True)):
+        chance, cells = significant(row["probability"], 3), _cells(row, "premium", record)
+        if negligible(record, i):
             chance, cells[0] = f"below {record['tail']:.0e}", "negligible"
+        if alone := record["independent"]:
+            premium = money(alone[key][i]["premium"], record)
+            cells.append("negligible" if negligible(alone, i) else premium)
         rows.append([label, chance, *cells])
-    return Grid(title, header, rows, ">" * len(header))
+    return Exhibit(title, header, rows, ">" * len(header))

@@ -37,6 +37,10 @@ def fraction(text: str, flag: str) -> float:
     if value is None:
         forms = "0.995 or 99.5%" if flag == "--level" else "0.05 or 5%"
         raise InputError(f"{flag} takes a number such as {forms}, not {text!r}.")
+    if 1 < value < 100 and "%" not in text and flag in ("--frailty", "--correlation"):
+        raise InputError(
+            f"{flag} {value:g} would be {value:.0%}. Write it with its sign: {value:g}%."
+        )
     return value
 
 

@@ -1,6 +1,7 @@
 """`riskrepro analyze`, against the outcomes of a small portfolio counted in fractions."""
 
 import csv
+import inspect
 import io
 import itertools
 import json
@@ -15,6 +16,8 @@ import pytest
 from scipy import stats
 
 from riskrepro.cli import main
+from riskrepro.cli.analyze import analyze as command
+from riskrepro.harness.parameters.notebook import find
 
 SAMPLES = Path(__file__).parents[1] / "files" / "samples"
 POLICIES = [("0.1", 1300), ("0.25", 2700), ("0.03", 10_900), ("0.5", 500), ("0.07", 4100)]
@@ -96,9 +99,9 @@ def test_the_bracket_holds_the_figures_of_the_amounts_as_written(answer, analyze
         truths += [(row, "var", var), (row, "tvar", tvar)]
     for row, name, truth in truths:
         low, high = row[f"{name}_bracket"]
-        assert low < min(truth, row[name] + 1e-9)
-        assert max(truth, row[name] - 1e-9) < high
-    assert "rounded down to up" in analyze("-", "--unit", unit)[1]
+        assert low <= min(truth, row[name])
+        assert max(truth, row[name]) <= high
+    assert "proven bracket" in analyze("-", "--unit", unit)[1]
 
 
 def test_it_says_how_the_file_was_read(analyze):
@@ -107,7 +110,7 @@ def test_it_says_how_the_file_was_read(analyze):
     said += ["Left out the total on line 7", "21,297", "148,974", "independent"]
     assert (status, [words for words in said if words not in " ".join(out.split())]) == (0, [])
     assert "sheet Policies" in analyze(SAMPLES / "workbook.xlsx")[1]
-    assert "rounded down" not in out
+    assert "bracket" not in out
 
 
 def test_each_reading_option_reaches_the_reader(answer, tmp_path):
@@ -118,6 +121,29 @@ def test_each_reading_option_reaches_the_reader(answer, tmp_path):
     words += " --column q=0 --column Amount=SI --column share=Częśc --column count="
     words += " --rates-per 1000 --amounts-in 1k --shares-per 100 --decimal comma"
     assert answer(*words.split())["mean"] == pytest.approx(0.005 * 1250 * 1000 * 0.5)
+
+
+def test_every_flag_is_a_parameter_of_the_notebook():
+    flags = inspect.signature(command).parameters.keys() - {"context", "example", "as_json", "out"}
+    assert flags == find("portfolio").defaults.keys()
+
+
+def test_the_reading_of_a_book_in_force_and_its_warning(analyze, answer, tmp_path):
+    (tmp_path / "men.csv").write_text("age,q\n40,0.1\n41,0.2\n")
+    (tmp_path / "women.csv").write_text("age,q\n40,0.01\n41,0.02\n")
+    text = "born,sex,pay,active,rating factor\n1985-03-20,M,10,1,2\n1985-12-20,F,20,1,1\n"
+    text += "1985-12-20,F,30,0,1\n"
+    words = ["-", "--rates", "male=men.csv", "--rates", "female=women.csv", "--as-of", "2026-01-01"]
+    words += ["--age-basis", "nearest", "--set", "amount = 4 * pay", "--where", "active == 1"]
+    found, out = answer(*words, text=text), analyze(*words, text=text)[1]
+    assert found["mean"] == pytest.approx(0.2 * 40 + 0.01 * 80)
+    assert [table["file"] for table in found["rate_tables"]] == ["men.csv", "women.csv"]
+    assert found["policies"]["filters"] == [{"expression": "active == 1", "removed": 1}]
+    (warning,) = found["warnings"]
+    assert ("rating factor" in warning, warning in found["notes"]) == (True, True)
+    reading, rest = " ".join(out.split()).split("Total claims")
+    assert all(said in reading for said in ("women.csv", "amount = 4 * pay", "active == 1"))
+    assert f"Warning {warning} Value at risk" in rest
 
 
 def test_the_example_is_the_shipped_census_with_its_rates(answer):
@@ -188,7 +214,14 @@ def test_a_far_retention_gets_its_digits_or_none(answer, analyze):
         (["-", "--per-life-limit", "nan"], "takes a number"),
         (["-", "--column", "amount"], "equals sign"),
         (["-", "--column", "q=a", "--column", "Q=b"], "twice"),
-        (["-", "--skip", "3-5"], "line numbers"),
+        (["-", "--skip", "3to5"], "--skip"),
+        (["-", "--shock", "1%"], "a probability and an effect"),
+        (["-", "--shock", "1% x1,5"], "--shock takes a number"),
+        (["-", "--shock", "150% x2"], "probability"),
+        (["-", "--frailty", "5k"], "0.05 or 5%"),
+        (["-", "--frailty", "5"], "5%"),
+        (["-", "--correlation", "12"], "12%"),
+        (["-", "--by", "desk"], "'desk'"),
         (["-", "--out", SAMPLES / "clean.csv"], "is not a folder"),
         ([SAMPLES / "bad-cell.csv"], "bad-cell.csv, line 3, column 'amount': 'n/a'"),
     ],

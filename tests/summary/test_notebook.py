@@ -13,7 +13,7 @@ from riskrepro.files.example import CENSUS, RATES
 from riskrepro.files.options import Options
 from riskrepro.files.policies import read_portfolio
 from riskrepro.files.rows import read_rows
-from riskrepro.harness import notebook, plan
+from riskrepro.harness.parameters import notebook, plan
 from riskrepro.summary.answers import summarise
 from riskrepro.summary.questions import Questions
 from riskrepro.summary.report import from_parameters
