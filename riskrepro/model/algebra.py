@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from riskrepro.errors import InputError
-from riskrepro.kernels import convolution, individual
-from riskrepro.kernels.groups import Group
+from riskrepro.kernels import convolution, pair_sum
 from riskrepro.kernels.window import Window
 from riskrepro.model import lattice, laws, placing
 from riskrepro.model.cover import Cover
 from riskrepro.model.laws import Law
+from riskrepro.model.self_check import holds
+from riskrepro.model.sums import Sums
 
 # The most products, about half a second's worth, to spend on a sum before turning to transforms.
 # Matrix products over all the points get through ten in the time of one.
@@ -91,10 +92,9 @@ def added(a: Law, b: Law) -> Law:
     if a.unit != b.unit:
         units = np.array([a.unit, b.unit])
         low, high = a.reach + b.reach - (a.offset + b.offset)
-        points = max(
-            len(a.masses) + len(b.masses), min((high - low) / units.min(), _SUM_POINTS * 4)
-        )
-        unit = placing.fitted(units, low, high, points, units.max(), _SUM_POINTS)
+        most = _SUM_POINTS * (1 if lattice.steps(units, units.min()).max() % 1 else 4)
+        points = (len(a.masses) + len(b.masses)) / 2
+        unit = placing.fitted(units, low, high, points, units.max(), most)
         a, b = _on(a, unit), _on(b, unit)
     support, offset = (a.low + b.low, a.high + b.high), lattice.plus(a.offset, b.offset)
     tail, slack, signed = max(a.tail, b.tail), a.slack + b.slack, a.signed or b.signed
@@ -104,12 +104,15 @@ def added(a: Law, b: Law) -> Law:
         window = convolution.add_factor(many, convolution.as_factor(few), 0.0)
         return Law(window.start, window.masses, unit, *support, tail, slack, signed, offset)
     tail = tail or laws.DEFAULT_TAIL
-    one = np.ones(1)
-    groups = [Group(one, one, np.array([1]), law.masses[None]) for law in (a, b)]
-    with lattice.room(unit, "Compute both with a unit of {} or more."):
-        window, reached = individual.total(groups, tail)
-    window = window.shifted(a.start + b.start - 2)
-    return replace(laws.computed(window, unit, support, tail, reached, slack), offset=offset)
+    window = pair_sum.total(a.window, b.window, tail)
+    law = Law(
+        window.start, window.masses, unit, *support, tail, slack + tail * 1e-12, offset=offset
+    )
+    _, centre, variance = np.sum([Sums(term.masses, False).moments for term in (a, b)], axis=0)
+    counted = replace(law, start=law.start - a.start - b.start)
+    if holds(counted, Sums(law.masses, False), centre, variance):
+        return law
+    return replace(law, tail=1.0, slack=1.0)
 
 
 def _filled(window: Window) -> float:

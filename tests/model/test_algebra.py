@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 import riskrepro as rr
-from tests.references import assert_promise, fixed_amounts, gerber
+from riskrepro.model import algebra
+from tests.references import assert_promise, fixed_amounts, gerber, worst_error
 
 pytestmark = pytest.mark.filterwarnings("error::riskrepro.errors.RoundingWarning")
 
@@ -26,6 +27,19 @@ def test_the_sum_of_long_distributions():
     half = rr.compound(stats.poisson(2e7), [0, 1])
     whole = rr.compound(stats.poisson(4e7), [0, 1])
     assert_promise(half + half, (int(whole.points[0]), whole.masses))
+
+
+@pytest.mark.parametrize("kind", ["lumpy", "slowly falling"])
+def test_long_sums_that_are_hard_on_a_transform(kind, monkeypatch):
+    generator = np.random.default_rng(0)
+    masses = np.arange(1.0, 3000) ** -9
+    if kind == "lumpy":
+        masses = np.exp(-np.arange(3000) / 50) * (generator.random(3000) < 0.05)
+    S = rr.Distribution(masses / masses.sum())
+    monkeypatch.setattr(algebra, "_PRODUCTS", 0)
+    true = np.convolve(S.masses, S.masses)
+    assert worst_error(S + S, 2 * S.points[0], true, 1e-30) < 1e-9
+    assert worst_error(-S + -S, -2 * S.points[-1], true[::-1], 1e-30) < 1e-9
 
 
 def test_a_share_keeps_all_its_digits():
