@@ -29,6 +29,9 @@ _DEFINITION = re.compile(
 _TAG = re.compile(rf"\\tag(?P<bare>\*?)\s*(?P<tag>{_GROUP})")
 _LABEL = re.compile(r"\\label\{([^{}]*)\}")
 _DRAWN = r"align\*|aligned|array|cases|split|[pbBvV]?matrix\*?|smallmatrix"
+# Sums, products, unions and the like. ziamath takes them to stretch, and then makes the brackets
+# around one a page tall.
+_LARGE_OPERATOR = r"<mo>(?=&#x0(?:220F|221[01]|22C[0-3]|2A0[0-6]);)"
 _REWRITES = {
     r"\\(?:begin|end)\{(?:equation|displaymath)\*?\}|\\(?:nonumber|notag)\b": "",
     r"\{align\}": "{align*}",  # ziamath would number its rows, from 1 each time.
@@ -129,6 +132,7 @@ def _svg(tex: str, *, inline: bool) -> str | None:
         mathml = re.sub(r"\\([_%#$])", r"\1", tex2mml(tex, inline=inline))
         if "\\" in mathml:  # A command that it does not know, and would draw letter by letter.
             return None
+        mathml = re.sub(_LARGE_OPERATOR, '<mo stretchy="false">', mathml)
         svg = ziamath.Math(mathml.replace("<math ", '<math mathcolor="currentColor" '), _SIZE).svg()
     except Exception:  # It has no exception of its own, and a page is worth more than a formula.
         return None

@@ -50,6 +50,12 @@ def test_a_formula_that_cannot_be_drawn_is_shown_as_written(source):
     assert f'<code class="tex">{source}</code>' in markdown(rf"$\def\loop{{\loop}}$ ${source}$")
 
 
+@pytest.mark.parametrize("operator", ["sum", "prod", "bigcup", "bigoplus", "int"])
+def test_brackets_fit_a_large_operator(operator):
+    html = markdown(rf"$$\left(X - \{operator}_k e_k\right)$$")
+    assert 20 < float(re.search(r'viewBox="[^"]* (\S+)"', html)[1]) < 60
+
+
 def prose(source):
     return {"cell_type": "markdown", "source": source}
 
