@@ -54,9 +54,13 @@ class Bracket:
         return self._narrowed(low, premium * (1 + TOLERANCE), "stop_loss", d)
 
     def tvar(self, p: float) -> Ends:
-        """TVaR is the least of d + stop_loss(d) / (1 − p), which it reaches at the VaR."""
+        """TVaR is the least of d + stop_loss(d) / (1 − p), which it reaches at the VaR.
+
+        It is also subadditive, so splitting adds no more than the TVaR of Z.
+        """
         value, var = self.split.tvar(p), self.ppf(p)
-        low = max(value * (1 - TOLERANCE) - self._crossing(*var).min() / (1 - p), var[0])
+        added = np.minimum(self._crossing(*var) / (1 - p), self.shift + self.excess / (1 - p))
+        low = max(value * (1 - TOLERANCE) - added.min(), var[0])
         return self._narrowed(low, value * (1 + TOLERANCE), "tvar", p)
 
     def layer(self, attachment: float, limit: float) -> Ends:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from riskrepro._version import __version__
-from riskrepro.errors import AccuracyWarning, RoundingWarning
+from riskrepro.errors import AccuracyWarning, InputError, RoundingWarning
 from riskrepro.files.rows import PolicyRows
 from riskrepro.methods.dependent import fitting_unit
 from riskrepro.model.distribution import Distribution
@@ -47,6 +47,8 @@ class Summary:
 
 
 def summarise(rows: PolicyRows, questions: Questions) -> Summary:
+    if questions.correlation is not None and rows.frequency is not None:
+        raise InputError("--correlation is not for rows with a frequency. --frailty takes any row.")
     limit, limited = questions.per_life_limit, 0
     if limit is not None:
         limited = int(rows.count[rows.amount > limit].sum())

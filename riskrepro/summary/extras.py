@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from riskrepro.files.wording import printable
@@ -81,7 +82,10 @@ def comparison(summary: Summary) -> list[Exhibit]:
         [row["method"], *written(row["var_errors"], f"+z,.{places(record)}f")] for row in applied
     ]
     of_premium = [[row["method"], *written(row["premium_errors"], "+z.3%")] for row in applied]
-    notes = [f"{row['method']}: {row['note']}" for row in methods if row["note"]]
+    noted = defaultdict(list)
+    for row in methods:
+        noted[row["note"]].append(row["method"])
+    notes = [f"{'; '.join(which)}: {note}" for note, which in noted.items() if note]
     notes += ["The errors are against the independent model."] * bool(record["factors"])
     header, align = ["Method", *names], "<" + ">" * len(names)
     return [

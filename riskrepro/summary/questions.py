@@ -16,10 +16,10 @@ from riskrepro.summary import typed
 
 LEVELS = (0.9, 0.95, 0.99, 0.995, 0.999)
 _USUAL_TAIL = 1e-9
-_FACTORS: dict[str, Callable[..., Factor]] = {
-    "frailty": frailty,
-    "vasicek": vasicek,
-    "shock": shock,
+_FACTORS: dict[str, tuple[Callable[..., Factor], str]] = {
+    "frailty": (frailty, "--frailty"),
+    "vasicek": (vasicek, "--correlation"),
+    "shock": (shock, "--shock"),
 }
 
 
@@ -86,7 +86,14 @@ class Questions:
         return records + [{"factor": "shock", **typed.shock(text)} for text in shocks]
 
     def factors(self) -> list[Factor]:
-        return [_FACTORS[each.pop("factor")](**each) for each in self.factor_records()]
+        factors = []
+        for arguments in self.factor_records():
+            make, flag = _FACTORS[arguments.pop("factor")]
+            try:
+                factors.append(make(**arguments))
+            except InputError as error:
+                raise InputError(f"{flag}: {error}") from None
+        return factors
 
 
 _Settings = TypeVar("_Settings", Options, Questions)

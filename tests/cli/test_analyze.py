@@ -181,7 +181,7 @@ def test_the_comparison_has_the_poisson_models_errors(answer, analyze):
     assert rows["Kornya, order 2"]["distance"] is None
     out = analyze(*asked, text=text)[1]
     assert f"{theirs / ours - 1:+.3%}" in out
-    assert "Kornya, order 2: " in out
+    assert "Kornya, order 2; De Pril, order 2: " in out
 
 
 def test_a_far_retention_gets_its_digits_or_none(answer, analyze):
@@ -217,10 +217,11 @@ def test_a_far_retention_gets_its_digits_or_none(answer, analyze):
         (["-", "--skip", "3to5"], "--skip"),
         (["-", "--shock", "1%"], "a probability and an effect"),
         (["-", "--shock", "1% x1,5"], "--shock takes a number"),
-        (["-", "--shock", "150% x2"], "probability"),
+        (["-", "--shock", "150% x2"], "--shock: probability"),
         (["-", "--frailty", "5k"], "0.05 or 5%"),
         (["-", "--frailty", "5"], "5%"),
         (["-", "--correlation", "12"], "12%"),
+        (["-", "--column", "frequency=q", "--correlation", "0.1"], "--frailty takes"),
         (["-", "--by", "desk"], "'desk'"),
         (["-", "--out", SAMPLES / "clean.csv"], "is not a folder"),
         ([SAMPLES / "bad-cell.csv"], "bad-cell.csv, line 3, column 'amount': 'n/a'"),

@@ -13,6 +13,8 @@ def summary():
     """The summary of a file with this text, under these parameters of the notebook."""
 
     def summary(text, **parameters):
+        if "frequency" in text:
+            parameters["columns"] = {"frequency": "frequency"}
         options, questions = (from_parameters(kind, parameters) for kind in (Options, Questions))
         return summarise(read_rows(io.StringIO(text), None, options, **questions.labels), questions)
 

@@ -119,8 +119,8 @@ def test_contributions_by_row_and_by_group(summary):
         {"group": "x", "size": 2, "mean": 20, "var": 0, "tvar": 40}
     )
     rows, groups = map(words, tables.contributions(found))
-    assert "5 C 1 5.00 20.00% 500.00 92.59%" in rows
-    assert groups.endswith("All 3 25.00 100.00% 540.00 100.00%")
+    assert "5 C 1 5.000 20.00% 500.000 92.59%" in rows
+    assert groups.endswith("All 3 25.000 100.00% 540.000 100.00%")
 
 
 def test_the_rows_that_are_not_listed_are_summed(summary):
