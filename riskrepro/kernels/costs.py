@@ -35,6 +35,22 @@ SHORT_PRODUCT = 2e-10  # the same for short arrays
 THREADED_POINTS = range(2**18, 2**24)
 THREADED_ROWS = 2**19  # rows that are worth sorting in two threads
 
+# Random sums. A transform that will probably fail is tried only if it is this many times cheaper.
+LONG_SHOT = 50
+SMALLEST_MASSES = 0.05  # seconds of recursion that a series' smallest masses are worth
+RECURSION_POINT = 2e-8  # a point of Panjer's recursion, whatever the claim
+BAND_ENTRY = 5e-10  # an entry of its triangular system
+SCATTERED_PRODUCT = 4e-9  # adding one product at a scattered place
+INSTALMENT_POINT = 7e-7  # all the FFTs that a long claim law takes, for a point of the total
+LONG_SUM, LONG_SUM_POINT = 1e-3, 1e-6  # adding two long laws by FFTs, and each point of the sum
+# Claim sizes are added one by one if they lie this far apart on average, and are no more than this.
+SCATTERED_SPACING, SCATTERED_SIZES = 40, 1000
+FFT_TERMS, FFT_CALL = 160, 2**18  # products that cost as much as an FFT's entry, and as its call
+SKETCHED_SIZES = 2048  # a claim law with more is put on fewer points to find its window
+SCREENED_POINTS = 2**14  # a longer transform is first searched for its few frequencies
+ROUGH_POINTS = 2**15  # on a longer lattice, `compare` takes one transform for each model
+WIDTH_PRODUCTS = 2**23  # masses times distinct amounts, beyond which widths are only bounded
+
 
 def transform_seconds(points: float, claims: float) -> float:
     """Roughly how long the tilted transforms take. With few claims no frequency is negligible."""

@@ -84,20 +84,21 @@ def log1p(w: Complexes) -> Complexes:
     """ln(1 + w). NumPy's complex log1p loses the digits of a small w."""
     out = np.empty(w.shape, dtype=complex)
     square = w.real * (2 + w.real) + w.imag**2
-    with np.errstate(divide="ignore"):
-        far = np.log(np.maximum(np.abs(1 + w), 1e-300))
-        out.real = np.where(square > -0.5, 0.5 * np.log1p(np.maximum(square, -1)), far)
+    out.real = 0.5 * np.log1p(np.maximum(square, -0.5))
+    if (far := square <= -0.5).any():
+        out.real[far] = np.log(np.maximum(np.abs(1 + w[far]), 1e-300))
     out.imag = np.arctan2(w.imag, 1 + w.real)
     return out
 
 
 def inverse(k: Ints, spectrum: Complexes, n: int, first: int, points: int) -> Floats:
     """Masses at `first` and after, of the law mod n whose transform is zero except at `k`."""
-    spectrum = spectrum * np.exp(1j * _angles(np.array([-first % n]), k, n)[0])
     if len(k) > FEW or n <= 4096:
         full = np.zeros(n // 2 + 1, dtype=complex)
         full[k] = spectrum
-        return np.fft.irfft(full, n)[:points]
+        masses, at = np.fft.irfft(full, n), first % n
+        return np.concatenate((masses[at : at + points], masses[: max(at + points - n, 0)]))
+    spectrum = spectrum * np.exp(1j * _angles(np.array([-first % n]), k, n)[0])
     width = math.isqrt(points - 1) + 1
     steps = np.arange(width)
     spectrum *= np.where((k == 0) | (2 * k == n), 1 / n, 2 / n)

@@ -16,7 +16,7 @@ from riskrepro.kernels.log_series import Series
 from riskrepro.kernels.tilting import log_mixture, tilt_shapes
 from riskrepro.kernels.transform import NEGLIGIBLE, Spectrum, Tilted
 
-_CELLS = 2**15
+_CELLS, _FEWEST_ROWS = 2**15, 32
 
 
 @dataclass(frozen=True)
@@ -117,10 +117,11 @@ def _multiply(spectrum: Spectrum, rows: _Rows, n: int) -> Spectrum:
     alive = np.arange(len(k))
     first = 0
     while first < len(group):
-        part = slice(first, first + max(1, _CELLS // len(alive)))
-        product[alive] *= _product(
-            group[part], rows.p[part], rows.centre[part], shared[alive], k[alive], n
-        )
+        # Enough rows at a time for those of one amount to share their sines.
+        part = slice(first, first + max(_FEWEST_ROWS, _CELLS // len(alive)))
+        some, step = (group[part], rows.p[part], rows.centre[part]), _CELLS // _FEWEST_ROWS
+        for at in np.split(alive, range(step, len(alive), step)):
+            product[at] *= _product(*some, shared[at], k[at], n)
         alive = alive[before[alive] * np.abs(product[alive]) > math.exp(NEGLIGIBLE)]
         first = part.stop
     size = np.abs(product[alive])

@@ -125,6 +125,8 @@ def _plainly_holds(masses: Floats, errors: Floats, tail: float) -> bool:
         (right, right.cumsum(axis=1), 2),
     ):
         first = int(within.searchsorted(tail))
-        if first < lag or not (error[first:] <= TOLERANCE * value[first - lag : -lag]).all():
+        if not lag <= first < len(within):
+            return False
+        if not (error[first:] <= TOLERANCE * value[first - lag : -lag]).all():
             return False
     return True

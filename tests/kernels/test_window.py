@@ -19,3 +19,7 @@ def test_the_quick_look_at_the_errors_never_passes_what_the_full_one_fails(where
     monkeypatch.setattr(window, "_plainly_holds", lambda *_: False)
     assert quick == depths()
     assert quick[0] == 1e-30 < quick[-1]
+
+
+def test_masses_that_are_all_lost_in_their_errors_hold_nowhere():
+    assert Window(0, 0 * MASSES, MASSES).depth(1e-30) == 1
