@@ -101,12 +101,8 @@ def _split(groups: Sequence[Group], masks: Sequence[Mask]) -> tuple[list[Group],
 
 def _small(groups: list[Group], radius: float) -> tuple[list[Group], list[Group]]:
     """The rows to sum by their cumulants, if there are enough of them, and the others."""
-    if all(g.highest_q <= costs.EXPANDED_Q[g.width > 1] for g in groups):
-        return [], groups
-    masks = [
-        cumulant_series.is_small(g, radius) & (g.q > costs.EXPANDED_Q[g.width > 1]) for g in groups
-    ]
-    return _split(groups, masks) if sum(map(np.sum, masks)) >= costs.EXPANDED_ROWS else ([], groups)
+    masks = cumulant_series.worthwhile(groups, radius)
+    return _split(groups, masks) if masks else ([], groups)
 
 
 def _route(

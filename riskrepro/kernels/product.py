@@ -51,10 +51,8 @@ def tilt_portfolio(
             k, ceiling = k[ceiling.real > NEGLIGIBLE], ceiling[ceiling.real > NEGLIGIBLE]
             rough = fourier.rough_excess(folded, n)[k] if len(k) > fourier.FEW else ceiling
             logarithm, error = fourier.refined(folded, k, n, rough, ceiling.real)
-        angles = k.astype(float) * (2 * math.pi / n)
-        if small and small.reaches(theta, angles[-1]):
-            more, more_error = small.log_transform(theta, angles)
-            logarithm, error = logarithm + more, error + more_error
+        if small and (summed := small.log_transform(theta, k, n)):
+            logarithm, error = logarithm + summed[0], error + summed[1]
         elif small:
             tilted += [_tilt_rows(group, theta)[1] for group in small.groups]
         result = Spectrum(k, np.exp(logarithm), (error + 1e-15) * np.exp(logarithm.real))

@@ -33,8 +33,8 @@ def test_the_series_is_the_cumulant_function_out_to_its_radius():
 
     for theta in (-0.03, 0.03):
         assert series.value(theta)[0] == pytest.approx(float(true(mpmath.mpf(theta))), rel=1e-14)
-        logarithm = series.log_transform(theta, np.array([0.04]))[0][0]
-        expected = true(mpmath.mpc(theta, -0.04)) - true(mpmath.mpf(theta))
+        logarithm = series.log_transform(theta, np.array([1]), 160)[0][0]
+        expected = true(mpmath.mpc(theta, -mpmath.pi / 80)) - true(mpmath.mpf(theta))
         assert logarithm == pytest.approx(complex(expected), rel=1e-14)
 
 
@@ -46,6 +46,13 @@ def test_old_lives_keep_the_promise_also_with_a_period_or_a_jumbo(step, odd, exp
     q, amount = np.r_[q, np.full(len(odd), 0.3)], np.r_[amount, odd]
     S = rr.exact(rr.Portfolio(np.repeat(q, count), np.repeat(amount, count)))
     assert expanded[0] > 15_000
+    assert_promise(S, references.fixed_amounts(q, amount, count))
+
+
+def test_frequencies_beyond_the_radius_are_multiplied_out(expanded):
+    q, amount, count = [0.4, 0.6, 0.9999], [5, 10, 1], [15_000, 15_000, 1500]
+    S = rr.exact(rr.Portfolio(np.repeat(q, count), np.repeat(amount, count)))
+    assert expanded == [31_500]
     assert_promise(S, references.fixed_amounts(q, amount, count))
 
 
