@@ -23,7 +23,9 @@ from riskrepro.summary.questions import Questions
 from riskrepro.summary.solving import Solution, deep_enough, solve
 
 FORMAT = 1
-_SECONDS = 10  # of estimated work under a factor, past which a coarser unit is chosen
+# The estimated work under a factor past which a coarser unit is chosen. An answer that needs no
+# rounding is worth a longer wait.
+_SECONDS, _SECONDS_IF_ROUNDED = 10, 1.5
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,8 @@ def summarise(rows: PolicyRows, questions: Questions) -> Summary:
         warnings.simplefilter("ignore", RoundingWarning)  # The unit is always reported.
         book = finest = rows.portfolio(questions.unit)
         if factors and questions.unit is None:
-            book = finest.with_lattice(fitting_unit(finest, factors, questions.tail, _SECONDS))
+            seconds = _SECONDS_IF_ROUNDED if finest.rounded else _SECONDS
+            book = finest.with_lattice(fitting_unit(finest, factors, questions.tail, seconds))
         solution = solve(rows, book, factors, questions.tail)
         retentions = questions.retentions
         if retentions is None:
