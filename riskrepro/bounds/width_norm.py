@@ -10,11 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from riskrepro.errors import InputError
+from riskrepro.kernels import costs
 from riskrepro.kernels.arrays import Floats, Ints, run_starts
 from riskrepro.model.distribution import Distribution, plain
 from riskrepro.model.portfolio import Portfolio
-
-_WORK = 2**23  # masses times distinct amounts, beyond which the widths are only bounded
 
 
 def require_small_q(book: Portfolio) -> None:
@@ -85,37 +84,42 @@ def _bound(
     total = float(terms.sum())
     if not 0 < total < 700:
         return plain(np.full(shape, math.inf if total else 0.0))
-    cdf = np.concatenate(([0.0], np.cumsum(approx.masses)))
-    reach = min(int(largest[-1]), len(cdf))
-    padded = np.pad(cdf, reach, mode="edge")
+    points = len(approx.masses) + 1
+    reach = min(int(largest[-1]), points)
+    padded = np.zeros(points + 2 * reach)  # the cdf, level for `reach` points at either end
+    padded[-reach:] = np.cumsum(approx.masses, out=padded[reach + 1 : -reach])[-1]
     # Past the last mass the widths can only change for another `reach` points.
     where = None
     if at is not None:
         position = np.floor(approx._position(at, "at")) + 1
-        where = np.asarray(np.clip(position, 0, len(cdf) + reach - 1)).astype(np.int64)
+        where = np.asarray(np.clip(position, 0, points + reach - 1)).astype(np.int64)
 
     def width(size: int) -> Any:
         first = reach - min(size, reach)
-        gaps = np.abs(padded[reach:] - padded[first : first + len(cdf) + reach])
-        gaps += 2 * approx._law.slack  # else a width lost in the round-off would count as 0
-        return gaps.max() if where is None else np.maximum.accumulate(gaps)[where]
+        gaps = padded[reach:] - padded[first : first + points + reach]
+        np.abs(gaps, out=gaps)
+        widest = gaps.max() if where is None else np.maximum.accumulate(gaps)[where]
+        return widest + 2 * approx._law.slack  # else a width lost in the round-off would count as 0
 
-    negative = np.cumsum(np.pad(np.maximum(-approx.masses, 0), (1, reach)))
-    epsilon = negative[-1 if where is None else where]
+    negative = np.minimum(approx.masses, 0)
+    epsilon = -(negative.sum() if where is None else np.cumsum(np.pad(negative, (1, reach)))[where])
     widest = width(int(largest[-1]))
     first_order = total * widest
-    if by_amount and where is None and len(largest) * len(cdf) > _WORK:
-        pooled = _pooled_widths(padded, largest, terms) + 2 * approx._law.slack * total
+    if by_amount and where is None and len(largest) * points > costs.WIDTH_PRODUCTS:
+        pooled = (
+            _pooled_widths(padded, np.minimum(largest, reach), terms)
+            + 2 * approx._law.slack * total
+        )
         first_order = min(first_order, pooled)
     elif by_amount:
-        first_order = sum(t * width(size) for size, t in _classes(largest, terms, len(cdf)))
+        first_order = sum(t * width(size) for size, t in _classes(largest, terms, points))
     rest = math.expm1(total) - total
     return plain(np.asarray(first_order + rest * widest + 2 * math.expm1(total) * epsilon))
 
 
 def _classes(largest: Ints, terms: Floats, points: int) -> list[tuple[int, float]]:
     """The theorems hold for any partition, so amounts within 10% may share their largest."""
-    if len(largest) * points > _WORK:
+    if len(largest) * points > costs.WIDTH_PRODUCTS:
         starts = run_starts((10 * np.log(largest)).astype(np.int64))
         largest, terms = np.maximum.reduceat(largest, starts), np.add.reduceat(terms, starts)
     return list(zip(largest.tolist(), terms.tolist(), strict=True))
@@ -126,13 +130,15 @@ def _pooled_widths(cdf: Floats, largest: Ints, terms: Floats) -> float:
 
     Each width is bounded from the highest and lowest cdf on stretches of at most a 64th of it.
     """
-    high, low, stride, total = cdf, cdf, 1, 0.0
+    high = low = np.pad(cdf, (0, largest[-1] // 16), mode="edge")  # for the odd points left over
+    stride, total = 1, 0.0
     # Widths far below the mean one add little, so they are spared passes over the whole cdf.
-    sizes = np.clip(largest, int(largest @ terms / terms.sum()) // 16, len(cdf) // 2)
+    sizes = np.maximum(largest, int(largest @ terms / terms.sum()) // 16)
     for size, term in _classes(sizes, terms, len(cdf)):
         while size >= 128 * stride:
-            high, low = (np.pad(v, (0, len(v) % 2), mode="edge") for v in (high, low))
-            high, low = np.maximum(high[::2], high[1::2]), np.minimum(low[::2], low[1::2])
+            even = len(high) // 2 * 2
+            high = np.maximum(high[:even:2], high[1::2])
+            low = np.minimum(low[:even:2], low[1::2])
             stride *= 2
         total += term * max(
             float(max((high[k:] - low[:-k]).max(), (high[:-k] - low[k:]).max()))

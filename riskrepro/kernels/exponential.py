@@ -6,19 +6,19 @@ import math
 
 import numpy as np
 
-from riskrepro.kernels import fourier, recursion, screening
+from riskrepro.kernels import costs, fourier, recursion, screening
 from riskrepro.kernels.arrays import ROUNDOFF, Floats, Ints
 from riskrepro.kernels.transform import NEGLIGIBLE, Spectrum
 from riskrepro.kernels.window import Window, require_room
 
-_DEPTH = 37.0  # the sizes of the masses beyond either end of the window sum to below exp(-_DEPTH)
+DEPTH = 37.0  # exp(-DEPTH) is about the round-off of a probability
 _WILD = 14.0  # ln of a transform so large that the sums of its masses have no digits
-_RECURSION_SECONDS = 0.05  # what the digits of the smallest masses are worth
 
 
-def exponentiate(powers: Ints, values: Floats) -> tuple[Window, float]:
+def exponentiate(powers: Ints, values: Floats, depth: float) -> tuple[Window, float]:
     """The signed masses, and the error of their sums. The coefficient of z^powers[i] is values[i].
 
+    The sizes of the masses beyond either end of the window sum to less than exp(-depth).
     Raises OverflowError if the masses swing too wildly to be summed.
     """
     powers, values = powers[values != 0], values[values != 0]
@@ -26,13 +26,13 @@ def exponentiate(powers: Ints, values: Floats) -> tuple[Window, float]:
         return Window(0, np.ones(1)), 0.0
     if screening.ceilings(powers, values, 4.0, 2**22).max() > _WILD:
         raise OverflowError("The masses are too large for their sums to have any digits.")
-    start = max(0, math.floor(_edge(powers, values, -1)))
-    end = max(start, math.ceil(_edge(powers, values, 1))) + 1
+    start = max(0, math.floor(_edge(powers, values, depth, -1)))
+    end = max(start, math.ceil(_edge(powers, values, depth, 1))) + 1
     require_room(end - start, end)
     masses, error = _invert(powers, values, start, end)
-    error += 4 * math.exp(-_DEPTH)  # each tail is both left out and wrapped around
+    error += 4 * math.exp(-depth)  # each tail is both left out and wrapped around
     width = min(int(powers[-1]) + 1, end)
-    if recursion.seconds(0, width, len(powers), 2 * end, signed=True) < _RECURSION_SECONDS:
+    if recursion.seconds(0, width, len(powers), 2 * end, signed=True) < costs.SMALLEST_MASSES:
         # The recursion (1.27) also gets the smallest masses right, unless it is unstable.
         near = powers < 2 * end
         dense = np.bincount(powers[near], values[near], 1).astype(float, copy=False)
@@ -44,7 +44,7 @@ def exponentiate(powers: Ints, values: Floats) -> tuple[Window, float]:
     return Window(start, masses), error
 
 
-def _edge(powers: Ints, values: Floats, side: int) -> float:
+def _edge(powers: Ints, values: Floats, depth: float, side: int) -> float:
     """Where the window may end, to the left (`side` -1) or to the right (1).
 
     No Chernoff bound holds for signed masses, but by Parseval's identity the masses times
@@ -56,7 +56,7 @@ def _edge(powers: Ints, values: Floats, side: int) -> float:
     trial = side * np.exp2(np.arange(-50, 6, 0.25))
     exponents = np.minimum(trial[:, None] * steps, 700)
     with np.errstate(over="ignore"):
-        reach = ((np.expm1(exponents) - exponents) @ sizes + _DEPTH) / np.abs(trial)
+        reach = ((np.expm1(exponents) - exponents) @ sizes + depth) / np.abs(trial)
 
     def proven(theta: float) -> float:
         logarithms = np.log(np.abs(values)) + theta * powers
@@ -68,7 +68,7 @@ def _edge(powers: Ints, values: Floats, side: int) -> float:
             screening.ceilings(powers, tilted, 1.0, most).max(), -2 * tilted[tilted < 0].sum()
         )
         ceiling = float(tilted.sum() - values.sum() + rise)
-        return (ceiling + _DEPTH - math.log(-math.expm1(-2 * abs(theta))) / 2) / abs(theta)
+        return (ceiling + depth - math.log(-math.expm1(-2 * abs(theta))) / 2) / abs(theta)
 
     theta = float(trial[reach.argmin()])
     best = proven(theta)
@@ -81,7 +81,7 @@ def _invert(powers: Ints, values: Floats, start: int, end: int) -> tuple[Floats,
     """The masses from `start` to before `end`, and the most by which a sum of them is off."""
     n = fourier.fast_length(end - start)
     folded = np.bincount(powers % n, values).astype(float, copy=False)
-    k, logarithm, error = screening.lively(folded, n, NEGLIGIBLE)
+    k, logarithm, error = screening.lively(folded, n, NEGLIGIBLE, np.abs(values).sum() > 16)
     spectrum = Spectrum(k, np.exp(logarithm), (error + ROUNDOFF) * np.exp(logarithm.real))
     # A sum of masses weights the error at frequency k by less than 1/k, and rounds off itself.
     summed = 4 * float((spectrum.errors / np.maximum(k, 1)).sum()) + 4 * ROUNDOFF * math.sqrt(n)

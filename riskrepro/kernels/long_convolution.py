@@ -14,18 +14,19 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from riskrepro.kernels.arrays import ROUNDOFF, Floats, Mask
+from riskrepro.kernels import costs
+from riskrepro.kernels.arrays import ROUNDOFF, Floats
 from riskrepro.kernels.fourier import fast_length
 from riskrepro.kernels.window import Window
 
 _NOISE = 16 * ROUNDOFF  # of the largest value in a stretch; typical errors are a tenth of this
 _RANGE = 5e4  # how far below that largest value another may lie
-_DIRECT = 160  # an FFT of a stretch costs about this many terms for each entry that it reads
 
 
 def stretch(a: Floats, b: Floats, first: int, end: int, known: Floats | float | None) -> Floats:
     """`np.convolve(a, b)[first:end]`, with errors that are small beside the result plus `known`.
 
+    That holds for the sums from either end; a single value in a deep valley may come back as 0.
     With `known` None the terms may have either sign, and they are summed one by one.
     """
     size = end - first
@@ -33,7 +34,7 @@ def stretch(a: Floats, b: Floats, first: int, end: int, known: Floats | float | 
     if high <= low:
         return np.zeros(size)
     terms = high - low
-    if known is None or size * terms <= _DIRECT * (size + terms) + 2**18:
+    if known is None or size * terms <= costs.FFT_TERMS * (size + terms) + costs.FFT_CALL:
         return np.convolve(_padded(b, first - high + 1, end - low), a[low:high], "valid")
     block = min(size, terms)
     rows, n = -(-terms // block), fast_length(size + block - 1)
@@ -46,24 +47,16 @@ def stretch(a: Floats, b: Floats, first: int, end: int, known: Floats | float | 
     if largest <= _RANGE * sums.min():
         return values
     values[(values < _NOISE * largest) & (sums * _RANGE < largest)] = 0
-    unsure = np.flatnonzero(_unsure(sums * (_RANGE / largest)))
-    for half in np.split(unsure, [int(unsure.searchsorted(size // 2))]):
-        if len(half):
-            i, j = int(half[0]), int(half[-1]) + 1
+    # The noise may stay wherever enough of the result lies before it and after it.
+    excess = 1 - sums * (_RANGE / largest)
+    head, tail = (max(0, math.ceil(np.cumsum(v).max())) for v in (excess, excess[::-1]))
+    head, half = min(head, size), size // 2
+    rest = max(size - tail, head)
+    for i, j in (0, min(head, half)), (half, head), (rest, half), (max(rest, half), size):
+        if i < j:
             part = known[i:j] if isinstance(known, np.ndarray) else known
             values[i:j] = stretch(a, b, first + i, first + j, part)
     return values
-
-
-def _unsure(height: Floats) -> Mask:
-    """Where the noise matters. A value of `height` h bears that of h points, so it covers a gap."""
-    sure = np.flatnonzero(height >= 1)
-    if not len(sure):
-        return np.ones(len(height), dtype=bool)
-    apart = np.diff(sure)
-    wide = np.minimum(height[sure[:-1]], height[sure[1:]]) < apart
-    ends = [sure[0]], [len(height) - sure[-1]]
-    return np.repeat(np.r_[True, wide, True], np.r_[ends[0], apart, ends[1]]) & (height < 1)
 
 
 def _padded(values: Floats, first: int, end: int) -> Floats:
@@ -121,4 +114,4 @@ def mixture(count: Window, claim: Window, floor: float, last: float) -> Window:
 
 def seconds(points: float) -> float:
     """Roughly how long `add` takes for a result of this length."""
-    return 2e-4 + 4e-7 * points
+    return costs.LONG_SUM + costs.LONG_SUM_POINT * points

@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from riskrepro.kernels import convolution, fourier, long_convolution, recursion, screening
-from riskrepro.kernels.arrays import ROUNDOFF, Floats, inner
+from riskrepro.kernels import convolution, costs, fourier, long_convolution, recursion, screening
+from riskrepro.kernels.arrays import ROUNDOFF, Floats
 from riskrepro.kernels.chernoff import Profile, profile
-from riskrepro.kernels.costs import PATIENCE, SMALL_POINTS, transform_seconds
+from riskrepro.kernels.claim_sketch import ClaimSketch, sketched
 from riskrepro.kernels.families import Binomial, Family, Poisson
 from riskrepro.kernels.positive_counts import PositiveCount, Tabulated, Truncated
 from riskrepro.kernels.tilting import tilt_shapes
@@ -24,8 +24,6 @@ from riskrepro.kernels.window import (
     require_room,
 )
 
-_LONG_SHOT = 50  # a transform that will probably fail is tried only if it is this much the cheaper
-_OUT_OF_VIEW = 11.0  # ln of a Chernoff bound over the probability, at which nine digits are lost
 _ROUGH_DEPTH = 30.0  # -ln of what `roughly` leaves outside its window
 
 
@@ -58,36 +56,12 @@ class RandomSum:
         return 1, self.count.base.trials if isinstance(self.count.base, Binomial) else math.inf
 
     @cached_property
-    def _sketch(self) -> tuple[Floats, Floats]:
-        """The claim on few points, with the logarithms of their masses.
-
-        A long law is shared between points that lie a 64th of their distance from the nearer end
-        apart. That keeps its mean and can only raise its cumulant function.
-        """
-        masses = self.claim.masses
-        points = np.arange(len(masses), dtype=float)
-        if np.count_nonzero(masses) > 2048:
-            last = points[-1]
-            half = np.floor(np.exp(np.arange(0, math.log(last / 2), 1 / 64)))
-            grid = np.unique(np.r_[0, half, last - half, last])
-            starts, widths = grid.astype(np.int64), np.diff(grid, append=last + 1)
-            share = (points - np.repeat(grid, widths.astype(np.int64))) * masses
-            up = np.add.reduceat(share, starts) / widths
-            points, masses = grid, np.add.reduceat(masses, starts) - up + np.roll(up, 1)
-        used = masses > 0
-        return points[used] + self.claim.start, np.log(masses[used])
-
-    def _claim_cumulants(self, theta: Floats) -> tuple[Floats, Floats]:
-        points, logarithms = self._sketch
-        terms = points[:, None] * theta + logarithms[:, None]
-        top = terms.max(axis=0)
-        weights = np.exp(np.maximum(terms - top, -700))
-        total = weights.sum(axis=0)
-        return np.log(total) + top, points @ weights / total
+    def _sketch(self) -> ClaimSketch:
+        return sketched(self.claim)
 
     def _profile(self, depth: float | None = None) -> Profile:
         def cumulants(theta: Floats) -> tuple[Floats, Floats]:
-            log_claim, mean_claim = self._claim_cumulants(theta)
+            log_claim, mean_claim = self._sketch.cumulants(theta)
             value, number = self.count.cumulants(log_claim)
             return value, number * mean_claim
 
@@ -107,33 +81,25 @@ class RandomSum:
             # Bernstein's bound on the number of claims gives a short total its window at a glance.
             depth = cut_depth(self.tail, self._largest) - math.log(-math.expm1(-base.rate))
             most = base.rate + depth / 3 + math.sqrt(depth * (depth / 9 + 2 * base.rate))
-            if most * self._largest <= SMALL_POINTS:
+            if most * self._largest <= costs.SMALL_POINTS:
                 span = self.claim.start, int(most) * self._largest
                 return self.by_recursion(base, span), self.tail
         low, high = self._span
-        costs = [(self._convolution_seconds(), self.by_convolution)]
-        costs.append((self._powers_seconds(), self.by_powers))
+        routes = [(self._convolution_seconds(), self.by_convolution)]
+        routes.append((self._powers_seconds(), self.by_powers))
         if isinstance(self.count, Truncated) and self.recursion_is_stable() and high < MAX_POINTS:
             base, sizes = self.count.base, int(np.count_nonzero(self.claim.masses))
             cost = recursion.seconds(base.recursion()[0], self._largest + 1, sizes, high)
-            costs.append((cost, lambda: self.by_recursion(base)))
-        seconds, positive_terms = min(costs, key=lambda option: option[0])
-        transforming = transform_seconds(high - low, self.count.mean())
-        if seconds > transforming * _LONG_SHOT or (seconds > transforming and not self._is_heavy()):
-            window, reached = self.by_transform(retry=seconds > 1)
-            if reached == self.tail or seconds > PATIENCE:
+            routes.append((cost, lambda: self.by_recursion(base)))
+        seconds, positive_terms = min(routes, key=lambda option: option[0])
+        transforming = costs.transform_seconds(high - low, self.count.mean())
+        if seconds > transforming * costs.LONG_SHOT or (
+            seconds > transforming and not self._sketch.is_heavy(self.count.mean(), self.tail)
+        ):
+            window, reached = self.by_transform(retry=seconds > costs.NO_RETRY)
+            if reached == self.tail or seconds > costs.PATIENCE:
                 return window, reached
         return positive_terms(), self.tail
-
-    def _is_heavy(self) -> bool:
-        """Whether one claim can decide the total, at a size that no tilt brings into view."""
-        points, logarithms = self._sketch
-        beyond = np.logaddexp.accumulate(logarithms[::-1])[::-1]
-        theta = np.exp2(np.arange(-2, 24, 0.5))[:, None] / points[-1]
-        chernoff = (self._claim_cumulants(theta[:, 0])[0][:, None] - theta * points).min(axis=0)
-        spread = math.sqrt(self.count.mean() * inner(np.exp(logarithms), points**2))
-        matters = (points > 3 * spread) & (beyond > math.log(self.tail / self.count.mean()))
-        return bool(np.any((chernoff - beyond)[matters] > _OUT_OF_VIEW))
 
     def recursion_is_stable(self) -> bool:
         """Whether every term of Panjer's recursion is positive."""
@@ -146,7 +112,8 @@ class RandomSum:
         g = np.concatenate((np.zeros(self.claim.start), self.claim.masses))
         masses = recursion.panjer(*base.recursion(), g, high + 1)[0][low:]
         # Dividing by the sum is more accurate than multiplying by a P(S = 0) such as exp(-1e7).
-        return self._with_atom(Window(low, masses / masses.sum()))
+        masses /= masses.sum()
+        return self._with_atom(Window(low, masses))
 
     def _tabulated(self, floor: float) -> Window:
         if isinstance(self.count, Tabulated):
@@ -195,10 +162,11 @@ class RandomSum:
             numbers = min(self._numbers[1], 3 * math.sqrt(self._depth * self.count.var()) + 30)
         (low, high), width = self._span, len(self.claim.masses)
         if width == 1:
-            return 3e-8 * numbers
+            return costs.RECURSION_POINT * numbers
         spread = min(high - low + 1, (self.count.mean() + numbers) * width)
-        squaring = 5e-11 * spread**2 if self.count.mean() > numbers else 0.0
-        return squaring + (numbers - 1) * (3e-5 + spread * (1e-8 + 7e-11 * width))
+        squaring = costs.DENSE_PRODUCT * spread**2 if self.count.mean() > numbers else 0.0
+        point = 5 * costs.POINT_COPIED + costs.DENSE_PRODUCT * width
+        return squaring + (numbers - 1) * (costs.PYTHON_STEP + spread * point)
 
     def by_transform(self, retry: bool = True) -> tuple[Window, float]:
         outline = self._profile(-math.log(self.tail))
@@ -217,11 +185,11 @@ class RandomSum:
         require_room(high - low + 1, high)
         start, points = int(low), int(high - low) + 1
         n = fourier.fast_length(points)
-        spectrum = self._tilt(0.0).spectrum(n)
+        spectrum = self._tilt(0.0, refine=self.count.mean() > 100).spectrum(n)
         masses = fourier.inverse(spectrum.k, spectrum.values, n, start, points)
         return self._with_atom(Window(start, np.maximum(masses, 0, out=masses)))
 
-    def _tilt(self, theta: float) -> Tilted:
+    def _tilt(self, theta: float, refine: bool = True) -> Tilted:
         log_shape = float(tilt_shapes(self.claim.masses[None], theta)[0][0])
         t = log_shape + theta * self.claim.start
         count = self.count.tilted(t)
@@ -230,7 +198,7 @@ class RandomSum:
         def spectrum(n: int) -> Spectrum:
             shape = tilt_shapes(self.claim.masses[None], theta)[1][0]
             claim = fourier.fold(np.concatenate((np.zeros(self.claim.start % n), shape)), n)
-            k, w, error = screening.lively(claim, n, count.floor())
+            k, w, error = screening.lively(claim, n, count.floor(), refine)
             if not (kept := count.matters(w)).all():
                 k, w, error = k[kept], w[kept], error[kept]
             return Spectrum(k, *count.transform(w, error))
@@ -245,7 +213,9 @@ class RandomSum:
         require_room(gap + len(window.masses))
 
         def scaled(values: Floats) -> Floats:
-            return np.concatenate((np.zeros(gap), self.positive * values))
+            out = np.zeros(gap + len(values))
+            np.multiply(values, self.positive, out=out[gap:])
+            return out
 
         masses = scaled(window.masses)
         if window.start == gap:

@@ -7,15 +7,15 @@ What the solved blocks add to later equations is a convolution. It is paid in in
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
+from riskrepro.kernels import costs
 from riskrepro.kernels.arrays import Floats
 from riskrepro.kernels.long_convolution import stretch
 
 _LEVEL = 100  # the largest value is kept from 2^100 up, with room above to grow and below for tails
-_SPARSE = 40  # a scattered addition costs about this many in a convolution
-_MOST_SCATTERED = 1000  # claim sizes; beyond this the instalments are the cheaper at any width
 
 
 def panjer(a: float, a_plus_b: float, g: Floats, points: int) -> tuple[Floats, int]:
@@ -31,14 +31,17 @@ def panjer(a: float, a_plus_b: float, g: Floats, points: int) -> tuple[Floats, i
     sizes = g.nonzero()[0]
     sparse = _is_sparse(width, len(sizes))
     longest = _block(width)
+    if sparse and len(sizes):  # no claim links two points that lie closer than the least one
+        apart = min(int(sizes[0]), 2**17 // len(sizes))
+        longest = max(longest, 1 << (apart.bit_length() - 1))
     reach = width if width <= longest else int(sizes[sizes < longest].max(initial=0)) + 1
     band = (-weighted[None, :reach]).repeat(min(longest, points), axis=0).T
     positive = points > longest and a >= 0 and g.min() >= 0
     # Beyond what is solved, `f` gathers what the solved part adds to each equation.
-    f, solved = np.zeros(points + width), np.empty(points)
+    f = np.zeros(points + width)
     f[0] = 2.0**_LEVEL
     exponent, first, size = -_LEVEL, 0, longest
-    scales: list[tuple[int, int, int]] = []
+    left_behind = [(0, 0)]  # where each stretch ends that kept an older exponent, and that
     while first < points:
         end = min(first + size, points)
         x = np.arange(first, end, dtype=float)
@@ -54,19 +57,21 @@ def panjer(a: float, a_plus_b: float, g: Floats, points: int) -> tuple[Floats, i
                 raise OverflowError("The recursion's coefficients are too large.")
             size //= 2
             continue
-        f[first:end] = solved[first:end] = block
-        scales.append((first, end, exponent))
+        f[first:end] = block
         if end == points:
             break
         if top > 2.0 ** (2 * _LEVEL):
             excess = math.frexp(top)[1] - _LEVEL
-            f[max(0, min(first, end - width)) : end + width] *= 2.0**-excess
+            left_behind.append((max(0, end - width), exponent))
+            f[left_behind[-1][0] : end + width] *= 2.0**-excess
             exponent += excess
         due = end & -end
         if sparse:
             terms = weighted[sizes, None] + a * g[sizes, None] * x if a else weighted[sizes, None]
             places = sizes[:, None] + np.arange(first, end)
-            np.add.at(f, places.ravel(), (terms * f[first:end]).ravel())
+            block = f[first:end].copy()
+            np.add.at(f, places.ravel(), (terms * block).ravel())
+            f[first:end] = block
         else:
             span = min(due, width)
             past, ahead = f[end - span : end], f[end : min(end + span, points)]
@@ -76,14 +81,13 @@ def panjer(a: float, a_plus_b: float, g: Floats, points: int) -> tuple[Floats, i
                 moved = a * np.arange(end - span, end) * past
                 ahead += stretch(moved, g, span, span + len(ahead), known)
         first, size = end, min(longest, due, size * 2 if top < 1e150 else size)
-    for first, end, own in scales:
-        if own != exponent:
-            solved[first:end] = np.ldexp(solved[first:end], max(own - exponent, -2000))
-    return solved, exponent
+    for (first, _), (end, own) in pairwise(left_behind):
+        f[first:end] = np.ldexp(f[first:end], max(own - exponent, -2000))
+    return f[:points], exponent
 
 
 def _is_sparse(width: int, sizes: int) -> bool:
-    return sizes <= _MOST_SCATTERED and _SPARSE * sizes < width
+    return sizes <= costs.SCATTERED_SIZES and costs.SCATTERED_SPACING * sizes < width
 
 
 def _block(width: int) -> int:
@@ -93,9 +97,11 @@ def _block(width: int) -> int:
 
 def seconds(a: float, width: int, sizes: int, points: float, signed: bool = False) -> float:
     """Roughly how long `panjer` takes for a `g` of `width` entries, `sizes` of them not 0."""
-    solving = 5e-10 * min(width, _block(width))
+    solving = costs.BAND_ENTRY * min(width, _block(width))
+    convolving = costs.SHORT_PRODUCT * width
     if _is_sparse(width, sizes):
-        convolving = 1e-10 * _SPARSE * sizes
-    else:
-        convolving = 2e-10 * width if signed or a < 0 else min(2e-10 * width, 5e-7)
-    return points * (2e-8 + (4 * solving + 2 * convolving if a else solving + convolving))
+        convolving = costs.SCATTERED_PRODUCT * sizes
+    elif a >= 0 and not signed:
+        convolving = min(convolving, costs.INSTALMENT_POINT)
+    each = 4 * solving + 2 * convolving if a else solving + convolving
+    return points * (costs.RECURSION_POINT + each)

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from riskrepro.kernels import fourier
+from riskrepro.kernels import costs, fourier
 from riskrepro.kernels.arrays import ROUNDOFF, Complexes, Floats, Ints, inner
 
 
@@ -26,12 +26,15 @@ def ceilings(powers: Ints, values: Floats, slack: float, most: float) -> Floats:
     return np.maximum(real[:-1], real[1:]) + (between - float(real[0]))
 
 
-def lively(values: Floats, n: int, floor: float) -> tuple[Ints, Complexes, Floats]:
+def lively(
+    values: Floats, n: int, floor: float, refine: bool = True
+) -> tuple[Ints, Complexes, Floats]:
     """The frequencies at which the sum of values[j] (z^j - 1) may have a real part above `floor`.
 
     With them come that sum and its error. Many claims leave so few that no long FFT is needed.
+    Unless told to `refine`, it leaves an FFT's round-off as it is, which only few claims allow.
     """
-    if n > 2**14 and values.sum() > -floor:
+    if n > costs.SCREENED_POINTS and values.sum() > -floor:
         powers = np.flatnonzero(values)
         bounds = ceilings(powers, values[powers], -floor / 8, n / 8)
         arcs, each = np.flatnonzero(bounds > floor), n / 2 / len(bounds)
@@ -41,4 +44,6 @@ def lively(values: Floats, n: int, floor: float) -> tuple[Ints, Complexes, Float
             return k, fourier.excess(values, k, n), fourier.excess_error(values, k, n)
     rough = fourier.rough_excess(values, n)
     k = np.flatnonzero(rough.real > floor)
+    if not refine:
+        return k, rough[k], np.full(len(k), 2 * ROUNDOFF * float(np.abs(values).sum()))
     return k, *fourier.refined(values, k, n, rough[k], rough.real[k])

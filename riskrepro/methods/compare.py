@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from riskrepro.bounds import classical, width_norm
-from riskrepro.errors import AccuracyWarning, InputError
+from riskrepro.errors import InputError
+from riskrepro.kernels.arrays import Floats, on_two_cores
+from riskrepro.kernels.costs import ROUGH_POINTS, THREADED_POINTS
 from riskrepro.methods import moments, series
 from riskrepro.methods.collective import model
 from riskrepro.methods.distance import kolmogorov
@@ -25,8 +26,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _TAIL = 1e-17  # no level below 1 leaves a smaller tail
-# On a lattice this long, levels this shallow are left to a single transform for each model.
-_LONG, _SHALLOW = 2**15, 1e-4
+_ROUNDOFF = 1e-12  # of a model's cdf
+_SHALLOW = 1e-4  # the least tail at which one transform gives a model's row its digits
 
 
 def compare(
@@ -69,44 +70,59 @@ def compare(
     premium = truth.stop_loss(risk)
     # The table's figures are differences, which need no relative accuracy deep in the tail.
     beyond = np.r_[truth.sf(risk), p]
-    rough = len(truth.masses) > _LONG and beyond.min(initial=1) >= _SHALLOW
-    methods = _methods(order, *(("rough", _SHALLOW) if rough else ("auto", tail)))
+    rough = len(truth.masses) > ROUGH_POINTS and beyond.min(initial=1) >= _SHALLOW
+    methods = _methods(book, order, *(("rough", _SHALLOW) if rough else ("auto", tail)))
     names = [f"{100 * level:.12g}%" for level in p]
     columns = ["distance", "bound", *(f"VaR error {name}" for name in names)]
     columns += [f"stop-loss error {name} (%)" for name in names]
-    rows, notes = {}, []
-    for name, method in methods.items():
+
+    def row(name: str) -> tuple[list[float], str]:
         try:
-            law = method(book)
+            law = methods[name]()
         except InputError as error:
-            rows[name] = [math.nan] * len(columns)
-            notes.append(str(error))
-            continue
-        bound = (
-            _poisson_bound(book, law)
-            if name == "Poisson"
-            else getattr(law, "error_bound", math.nan)
-        )
-        with warnings.catch_warnings():
-            # A series that has no nine digits is still worth its row: the row says how wrong it is.
-            warnings.simplefilter("ignore", AccuracyWarning)
-            quantile = law.ppf(p)
+            return [math.nan] * len(columns), str(error)
+        bound = getattr(law, "error_bound", math.nan)
+        bound = _poisson_bound(book, law) if name == "Poisson" else bound
+        quantile = _quantiles(law, p)
         relative = law.stop_loss(risk) / np.where(premium > 0, premium, math.nan) - 1
-        rows[name] = [kolmogorov(truth, law), bound, *(quantile - risk), *(100 * relative)]
         short = np.isinf(quantile).any()
-        notes.append(f"Its masses sum to only {law.cdf(math.inf):.4g}." if short else "")
-    table = pd.DataFrame.from_dict(rows, orient="index", columns=columns, dtype=float)
-    return table.assign(note=notes).rename_axis("method")
+        note = f"Its masses sum to only {law.cdf(math.inf):.4g}." if short else ""
+        return [kolmogorov(truth, law), bound, *(quantile - risk), *(100 * relative)], note
+
+    # Kornya's row goes first and De Pril's, which is made from it, last.
+    turns = sorted(methods, key=lambda name: not name.startswith("Kornya"))
+    threads = rough and len(truth.masses) in THREADED_POINTS
+    rows = dict(zip(turns, on_two_cores(row, turns, threads), strict=True))
+    figures, notes = zip(*(rows[name] for name in methods), strict=True)
+    table = pd.DataFrame(list(figures), index=list(methods), columns=columns, dtype=float)
+    return table.assign(note=list(notes)).rename_axis("method")
 
 
-def _methods(order: int, method: str, tail: float) -> dict[str, Callable[[Portfolio], Any]]:
-    def fitted(count: str, link: str = "standard") -> Callable[[Portfolio], Distribution]:
-        return partial(model, count=count, link=link, method=method, tail=tail)
+def _quantiles(law: Any, p: Floats) -> Floats:
+    """`ppf`, without the warning that a series is shallow: its row says how wrong it is."""
+    if not isinstance(law, series.SeriesApproximation):
+        return np.asarray(law.ppf(p))
+    position = law._sums.ppf(p)
+    return law._law.money(np.where(position < len(law.masses), position + law._law.start, math.inf))
+
+
+def _methods(book: Portfolio, order: int, method: str, tail: float) -> dict[str, Callable[[], Any]]:
+    def fitted(count: str, link: str = "standard") -> Callable[[], Distribution]:
+        return partial(model, book, count, link, method, tail)
+
+    kornya = cache(partial(series.kornya, book, order))
+
+    def de_pril() -> Distribution:
+        try:
+            source = kornya()
+        except InputError:
+            return series.de_pril(book, order)  # for the refusal in its own name
+        return series.de_pril_from(book, source)
 
     return {
-        "normal": moments.normal,
-        "normal power": moments.normal_power,
-        "translated gamma": moments.translated_gamma,
+        "normal": partial(moments.normal, book),
+        "normal power": partial(moments.normal_power, book),
+        "translated gamma": partial(moments.translated_gamma, book),
         "Poisson": fitted("poisson"),
         "binomial": fitted("binomial"),
         "negative binomial": fitted("negative_binomial"),
@@ -115,9 +131,9 @@ def _methods(order: int, method: str, tail: float) -> dict[str, Callable[[Portfo
         "negative binomial, modified": fitted("negative_binomial", "modified"),
         "binomial, reduced": fitted("binomial", "reduced"),
         "binomial, Jewell-Sundt": fitted("binomial", "jewell_sundt"),
-        f"Hipp, order {order}": partial(series.hipp, order=order),
-        f"Kornya, order {order}": partial(series.kornya, order=order),
-        f"De Pril, order {order}": partial(series.de_pril, order=order),
+        f"Hipp, order {order}": partial(series.hipp, book, order),
+        f"Kornya, order {order}": kornya,
+        f"De Pril, order {order}": de_pril,
     }
 
 
@@ -126,4 +142,4 @@ def _poisson_bound(book: Portfolio, law: Distribution) -> float:
     bound = min(1.0, classical.poisson_bound(book))
     if all(group.highest_q < 0.5 for group in book._groups):
         bound = min(bound, width_norm.hipp_bound(book, law, 1, by_amount=True))
-    return bound
+    return bound + _ROUNDOFF

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, overload
 
 import numpy as np
 
 from riskrepro.errors import InputError
 from riskrepro.kernels import convolution
-from riskrepro.kernels.arrays import sum_from_right
+from riskrepro.kernels.arrays import Floats, sum_from_right
 from riskrepro.kernels.families import Binomial, Family, rarity
 from riskrepro.kernels.positive_counts import Tabulated, Truncated
 from riskrepro.kernels.random_sum import RandomSum
@@ -26,6 +27,19 @@ _COARSER = "Put the severity on a unit of {} or more."
 _LESSER_AIMS = (1e-100, 1e-30, 1e-20, 1e-15, 1e-12, 1e-9, 1e-6)
 
 
+@overload
+def compound(
+    count: Any,
+    severity: Distribution | Floats | Sequence[float],
+    *,
+    unit: float = ...,
+    method: str = ...,
+    tail: float = ...,
+) -> Distribution: ...
+@overload
+def compound(
+    count: Any, severity: Any, *, unit: float = ..., method: str = ..., tail: float = ...
+) -> Any: ...
 def compound(
     count: Any,
     severity: Any,

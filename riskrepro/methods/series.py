@@ -5,18 +5,18 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
 from riskrepro.bounds import classical, width_norm
 from riskrepro.errors import InputError
-from riskrepro.kernels import groups, log_series
-from riskrepro.kernels.arrays import Floats, Ints, inner
-from riskrepro.kernels.exponential import exponentiate
-from riskrepro.kernels.window import require_room
+from riskrepro.kernels.arrays import inner
+from riskrepro.kernels.exponential import DEPTH, exponentiate
+from riskrepro.methods.series_terms import closed_moments, cut_terms, log_factor
+from riskrepro.methods.series_terms import log_coefficients as log_coefficients
 from riskrepro.methods.verified import verified
 from riskrepro.model import checks, lattice
 from riskrepro.model.distribution import Distribution
@@ -24,6 +24,7 @@ from riskrepro.model.laws import Law
 from riskrepro.model.portfolio import COARSER, Portfolio, as_portfolio
 
 HIGHEST_ORDER = 100
+_HIGH_ORDER = 20
 _NAMES = {"hipp": "Hipp's", "kornya": "Kornya's", "de_pril": "De Pril's"}
 
 
@@ -144,13 +145,8 @@ def _approximation(
     width_norm.require_small_q(as_portfolio(book))
     if tolerance is None:
         order = checks.whole(2 if order is None else order, "order", 1, HIGHEST_ORDER)
-        try:
+        with _refusing_overflow(kind, order):
             return _of_order(book, kind, order)
-        except OverflowError:
-            raise InputError(
-                f"At order {order}, {_NAMES[kind]} approximation of this portfolio has masses too "
-                "far from probabilities to compute with. Take a higher order, or give a tolerance."
-            ) from None
     if order is not None:
         raise InputError("Give either order or tolerance, and not both.")
     rule = "it must be at least 1e-12, because round-off is nearly that large"
@@ -160,9 +156,28 @@ def _approximation(
     return _lowest_order(book, kind, tolerance)
 
 
+def de_pril_from(book: Portfolio, source: SeriesApproximation) -> SeriesApproximation:
+    """`de_pril` at the order of `source`, which is the book's `kornya`."""
+    with _refusing_overflow("de_pril", source.order):
+        return _rescaled(book, source)
+
+
+@contextmanager
+def _refusing_overflow(kind: str, order: int) -> Iterator[None]:
+    try:
+        yield
+    except OverflowError:
+        raise InputError(
+            f"At order {order}, {_NAMES[kind]} approximation of this portfolio has masses too "
+            "far from probabilities to compute with. Take a higher order, or give a tolerance."
+        ) from None
+
+
 def _lowest_order(book: Portfolio, kind: str, tolerance: float) -> SeriesApproximation:
     """Bisect between an order below which the bound must fail and one at which it should hold."""
     terms = cache(partial(width_norm.deltas if kind == "hipp" else width_norm.gammas, book))
+    approximation = lru_cache(2)(partial(_of_order, book, kind))
+    ratio = 2 * max((group.highest_q for group in book._groups), default=0.0)
     spread = 4 * book.std() / book.unit + 1
 
     def may_hold(order: int) -> bool:
@@ -172,115 +187,58 @@ def _lowest_order(book: Portfolio, kind: str, tolerance: float) -> SeriesApproxi
         return inner(sizes, widths) / 4 < tolerance
 
     def should_hold(order: int) -> bool:
-        return bool(2 * (order + 1) * terms(order)[1].sum() < min(tolerance, 0.1))
+        # Each order multiplies a policy's term by at most 2q.
+        return bool(4 * terms(1)[1].sum() * ratio ** (order - 1) < min(tolerance, 0.1))
 
-    found: list[SeriesApproximation] = []
-
+    @cache
     def holds(order: int) -> bool:
-        with suppress(OverflowError):
-            if (result := _of_order(book, kind, order)).error_bound < tolerance:
-                found[:] = [result]
-                return True
-        return False
+        # A high order reaches far out, with masses that are nothing beside a loose tolerance.
+        depth = min(DEPTH, 9 - math.log(min(tolerance, 1))) if order > _HIGH_ORDER else DEPTH
+        try:
+            return approximation(order, depth).error_bound < tolerance
+        except OverflowError:
+            return False
 
+    if kind == "hipp" and classical.poisson_bound(book) < tolerance and holds(1):
+        return approximation(1, DEPTH)
     orders = range(HIGHEST_ORDER + 1)
-    older = kind == "hipp" and classical.poisson_bound(book) < tolerance
-    low = 1 if older else bisect_left(orders, True, 1, key=may_hold)
-    if low <= HIGHEST_ORDER and not holds(low):
-        high = bisect_left(
-            orders, True, min(low + 1, HIGHEST_ORDER), HIGHEST_ORDER, key=should_hold
-        )
-        if high > low and holds(high):
-            bisect_left(orders, True, low + 1, high, key=holds)
-    if not found:
-        raise InputError(
-            f"No order up to {HIGHEST_ORDER} brings the bound on {_NAMES[kind]} approximation "
-            f"below {tolerance:g}. Allow more, or use rr.exact."
-        )
-    return found[0]
+    high = bisect_left(orders, True, 1, HIGHEST_ORDER, key=should_hold)
+    low = bisect_left(orders, True, 1, high + 1, key=may_hold)
+    if low <= high and (high < HIGHEST_ORDER or holds(high)):
+        order = bisect_left(orders, True, low, high, key=holds)
+        if holds(order) and (result := approximation(order, DEPTH)).error_bound < tolerance:
+            return result
+    raise InputError(
+        f"No order up to {HIGHEST_ORDER} brings the bound on {_NAMES[kind]} approximation below "
+        f"{tolerance:g}. Allow more, or use rr.exact."
+    )
 
 
-def _of_order(book: Portfolio, kind: str, order: int) -> SeriesApproximation:
-    logarithm = _log_factor(book, order) if kind == "de_pril" else 0.0
-    if abs(logarithm) > 300:
-        raise OverflowError("The total mass is out of range.")
-    with lattice.room(book.unit, COARSER):
-        window, error = exponentiate(*_terms(book, kind, order))
-    high = math.inf if book._groups else 0
-    law = Law(window.start, window.masses, book.unit, 0, high, 0, error + 1e-14, signed=True)
-    checked = verified(law, *_moments(book, kind, order))._law
-    error = checked.slack * math.exp(logarithm) + 1e-14
-    masses = law.masses * math.exp(logarithm)
-    law = replace(law, masses=masses, tail=min(1e9 * error, 1), slack=error)
-    return SeriesApproximation(law, order, _bound(book, kind, Distribution(law), order) + error)
-
-
-def _moments(book: Portfolio, kind: str, order: int) -> tuple[float, float, float]:
-    """The approximation's mean and variance in closed form, and the round-off of the variance."""
-    mean = variance = doubt = 0.0
-    k = np.arange(1, order + 1)
-    for group in book._groups:
-        for block in group.blocks():
-            size, spread, _ = block.claim_cumulants()
-            q, odds = block.q, block.q / (1 - block.q)
-            if kind == "hipp":
-                first, second = q, q * (1 - q) if order > 1 else q
-            else:
-                first, second = (
-                    -odds * np.polyval(c[::-1], odds) for c in ((-1) ** k, (-1) ** k * k)
-                )
-            mean += inner(block.count * first, size)
-            variance += inner(block.count, first * spread + second * size * size)
-            doubt += 1e-13 * inner(block.count * odds / (1 - odds) ** 2, size * size)
-    return mean, variance, doubt
-
-
-def _bound(book: Portfolio, kind: str, approx: Distribution, order: int) -> float:
-    cdf = approx._sums.below
-    trivial = float(max(cdf.max(), 1 - cdf.min()))  # the true cdf lies between 0 and 1
+def _of_order(book: Portfolio, kind: str, order: int, depth: float = DEPTH) -> SeriesApproximation:
     if kind == "de_pril":
-        return min(trivial, classical.de_pril(book, order))
+        return _rescaled(book, _of_order(book, "kornya", order, depth))
+    with lattice.room(book.unit, COARSER):
+        window, error = exponentiate(*cut_terms(book, kind, order), depth)
+    high, error = math.inf if book._groups else 0, error + 1e-14
+    law = Law(window.start, window.masses, book.unit, 0, high, min(1e9 * error, 1), error, True)
+    checked = verified(law, *closed_moments(book, kind, order))
     theorem = width_norm.hipp_bound if kind == "hipp" else width_norm.kornya_bound
     older = classical.poisson_bound(book) if kind == "hipp" and order == 1 else math.inf
-    return float(min(trivial, older, theorem(book, approx, order, by_amount=True)))
+    return _bounded(checked._law, order, min(older, theorem(book, checked, order, by_amount=True)))
 
 
-def _terms(book: Portfolio, kind: str, order: int) -> tuple[Ints, Floats]:
-    """The powers j above 0 and the coefficients b_j of the cut series."""
-
-    def terms() -> Iterator[tuple[Ints, Floats]]:
-        for group in book._groups:
-            if kind == "hipp":
-                yield from log_series.expand(group, group.q, log_series.hipp_weights(order))
-            else:
-                odds = group.q / (1 - group.q)
-                yield from log_series.expand(group, odds, log_series.logarithm_weights(order))
-
-    powers, values = log_series.collect(terms())
-    return powers[powers > 0], values[powers > 0]
+def _rescaled(book: Portfolio, source: SeriesApproximation) -> SeriesApproximation:
+    """De Pril's approximation, which is Kornya's times a constant."""
+    if abs(logarithm := log_factor(book, source.order)) > 300:
+        raise OverflowError("The total mass is out of range.")
+    factor = math.exp(logarithm)
+    error = source._law.slack * factor + 1e-14
+    law = replace(source._law, masses=source.masses * factor, tail=min(1e9 * error, 1), slack=error)
+    return _bounded(law, source.order, classical.de_pril(book, source.order))
 
 
-def log_coefficients(book: Portfolio, kind: str, order: int) -> Floats:
-    """b_0, b_1, ... of (1.27): the logarithm of the approximation's generating function."""
-    width_norm.require_small_q(book)
-    with lattice.room(book.unit, COARSER):
-        require_room(order * groups.largest_claim(book._groups))
-    coefficients = np.bincount(*_terms(book, kind, order), 1).astype(float, copy=False)
-    coefficients[0] = -coefficients.sum() + (_log_factor(book, order) if kind == "de_pril" else 0)
-    return coefficients
-
-
-def _log_factor(book: Portfolio, order: int) -> float:
-    """ln(F(0) / F*(0)) of (1.29): minus the terms of ln(1 + q/p) that were cut."""
-    total = 0.0
-    for group in book._groups:
-        odds = group.q / (1 - group.q)
-        k = np.arange(1, order + 1)
-        # Subtracting the kept terms from the logarithm would cancel where the odds are small.
-        small = odds < 0.1
-        cut = np.arange(order + 1, order + 17)
-        rest = np.polyval(((-1.0) ** cut / cut)[::-1], odds[small]) * odds[small] ** (order + 1)
-        kept = np.polyval(((-1.0) ** (k + 1) / k)[::-1], odds[~small]) * odds[~small]
-        total += inner(group.count[small], rest)
-        total += inner(group.count[~small], kept - np.log1p(odds[~small]))
-    return total
+def _bounded(law: Law, order: int, bound: float) -> SeriesApproximation:
+    if bound > 0.5:  # the true cdf lies between 0 and 1, which may say more
+        cdf = np.append(0.0, np.cumsum(law.masses))
+        bound = min(bound, max(cdf.max(), 1 - cdf.min()))
+    return SeriesApproximation(law, order, float(bound) + law.slack)

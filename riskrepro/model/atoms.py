@@ -22,7 +22,8 @@ def listed(law: ScipyLaw, floor: float) -> tuple[Floats, Floats, float]:
         return *law.table, 0.0
     points = law.high - law.low + 1
     size = 256 if law.family else int(points) if points <= LONGEST // 4 else 2**14
-    while True:
+    endless = points > LONGEST and float(law.pmf(law.low + LONGEST - 1)) >= floor
+    while not endless:
         values = law.low + np.arange(min(size, points))
         masses = law.pmf(values)
         total, last = float(masses.sum()), float(masses[-size // 4 :].max())
@@ -31,10 +32,8 @@ def listed(law: ScipyLaw, floor: float) -> tuple[Floats, Floats, float]:
         if size >= points or (whole and last < floor):
             masses = checks.mass_function(masses / total if whole else masses, law.name)
             return values, masses, 0.0 if size >= points else last * size
-        if size >= LONGEST:
-            raise InputError(
-                f"{law.name} still has mass beyond {values[-1]:,.0f}. Give an array of its "
-                "probabilities up to the largest value that you allow for, whose last entry "
-                "takes the rest."
-            )
-        size = min(4 * size, LONGEST)
+        endless, size = size >= LONGEST, min(4 * size, LONGEST)
+    raise InputError(
+        f"{law.name} still has mass beyond {law.low + LONGEST:,.0f}. Give an array of its "
+        "probabilities up to the largest value that you allow for, whose last entry takes the rest."
+    )

@@ -8,13 +8,12 @@ from typing import Any
 
 from riskrepro.errors import InputError
 from riskrepro.model import atoms, checks, laws
-from riskrepro.model.discretization import discretize as discretize
 from riskrepro.model.distribution import Distribution
 from riskrepro.model.scipy_laws import ScipyLaw, adapted, is_law
 
 
 def as_severity(severity: Any, unit: float = 1, name: str = "severity") -> Distribution:
-    """From a Distribution, a discrete SciPy law, masses keyed by money, or those of 0, 1, ... units."""
+    """From a Distribution, a discrete SciPy law, or masses: keyed by money, or in a list."""
     return Distribution(severity_law(severity, unit, name))
 
 

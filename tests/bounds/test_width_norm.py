@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import riskrepro as rr
 from riskrepro.bounds import classical, width_norm
+from riskrepro.kernels import costs
 
 severities = (
     st.lists(st.integers(0, 3), min_size=1, max_size=6)
@@ -53,7 +54,7 @@ def test_pooling_similar_amounts_loosens_the_bound_a_little(monkeypatch):
     book = rr.Portfolio(0.01, np.arange(1, 400))
     S = rr.hipp(book)
     sharp = width_norm.hipp_bound(book, S, 2, by_amount=True)
-    monkeypatch.setattr(width_norm, "_WORK", 0)
+    monkeypatch.setattr(costs, "WIDTH_PRODUCTS", 0)
     assert sharp < width_norm.hipp_bound(book, S, 2, by_amount=True) < 1.1 * sharp
 
 

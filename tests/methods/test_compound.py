@@ -6,6 +6,8 @@ import pytest
 from scipy import special, stats
 
 import riskrepro as rr
+from riskrepro.kernels import costs
+from riskrepro.kernels.random_sum import RandomSum
 from riskrepro.methods.compound import nfold
 from tests import references
 from tests.references import assert_promise, mixture
@@ -79,6 +81,9 @@ def test_the_unstable_binomial_is_right_or_refused():
     assert_promise(S, mixture(count.pmf(range(101)), severity))
     with pytest.raises(rr.InputError, match="unstable"):
         rr.compound(count, severity, method="panjer")
+    severity = {1: 4 / 31, 5: 7 / 31, 7: 9 / 31, 8: 5 / 31, 400: 6 / 31}
+    with pytest.raises(rr.InputError, match="unstable"):
+        rr.compound(stats.binom(500, 1), severity, method="panjer")
 
 
 def test_a_near_certain_binomial_keeps_its_lower_tail():
@@ -135,6 +140,45 @@ def test_a_heavy_tail():
     for x in range(1, 140_000):
         masses[10_000 + x] = backwards @ masses[x : 10_000 + x] / x
     assert_promise(S, (0, masses[10_000:]))
+
+
+def long_severity(kind):
+    x = np.arange(1.0, 2501)
+    masses = np.r_[0, x**-4.5 if kind != "lognormal" else stats.lognorm(0.5, scale=5).pdf(x)]
+    if kind == "limit":
+        masses[-1] *= 700
+    if kind == "gaps":
+        masses[np.arange(2501) % 3 > 0] = masses[500:1500] = 0
+        masses[-2] = 1e-15
+    return masses / masses.sum()
+
+
+@pytest.mark.parametrize("kind", ["lognormal", "limit", "gaps"])
+@pytest.mark.parametrize(
+    "count", [stats.poisson(2), stats.nbinom(0.5, 0.8), stats.binom(21, 0.1), stats.randint(2, 9)]
+)
+def test_a_long_slowly_falling_severity(monkeypatch, count, kind):
+    monkeypatch.setattr(RandomSum, "_convolution_seconds", lambda self: math.inf)
+    monkeypatch.setattr(costs, "transform_seconds", lambda *_: math.inf)
+    severity = long_severity(kind)
+    assert_promise(rr.compound(count, severity), mixture(masses_of(count), severity, 1e-45))
+
+
+def test_a_rare_lognormal_claim_far_out():
+    law = stats.lognorm(0.7, scale=3.16e6)
+    S = rr.compound(stats.poisson(0.01), rr.discretize(law, 1e6, method="up"))
+    # One claim does it, or one beside an ordinary other.
+    k = np.arange(1, 500) * 1e6
+    two = 2 * (law.sf(k - 1e6) - law.sf(k)) @ law.sf(1e9 - k)
+    true = stats.poisson(0.01).pmf([1, 2]) @ [law.sf(1e9), two]
+    assert (S.tail, S.sf(1e9)) == (1e-30, pytest.approx(true, rel=1e-4, abs=0))
+
+
+def test_asking_for_more_never_gives_less():
+    claim = rr.discretize(stats.lognorm(0.5, scale=10), 1)
+    with pytest.warns(rr.AccuracyWarning):
+        deep = rr.compound(stats.poisson(0.01), claim, method="fft")
+    assert deep.tail <= rr.compound(stats.poisson(0.01), claim, method="fft", tail=1e-6).tail
 
 
 def test_a_geometric_number_of_exponential_claims():

@@ -7,7 +7,7 @@ from scipy import stats
 
 import riskrepro as rr
 from riskrepro.bounds import width_norm
-from riskrepro.kernels import exponential
+from riskrepro.kernels import costs, exponential
 from tests.references import gerber, log_uniform
 
 METHODS = [rr.hipp, rr.kornya, rr.de_pril]
@@ -41,7 +41,7 @@ def by_definition(method, order, points):
 @pytest.mark.parametrize("method", METHODS)
 def test_the_masses_are_those_of_the_definition(monkeypatch, method, order, recursive):
     if not recursive:
-        monkeypatch.setattr(exponential, "_RECURSION_SECONDS", 0)
+        monkeypatch.setattr(costs, "SMALLEST_MASSES", 0)
     S = method(rr.Portfolio.from_severities(*zip(*POLICIES, strict=True)), order)
     assert S.order == order
     assert S.pmf(range(25)) == pytest.approx(by_definition(method, order, range(25)), abs=1e-14)
@@ -112,6 +112,14 @@ def test_bad_input(method, book, options, message):
         method(book, **options)
 
 
+def test_a_tolerance_on_old_lives():
+    book = rr.Portfolio(np.linspace(0.05, 0.42, 30), np.arange(1, 31))
+    S = rr.hipp(book, tolerance=1e-5)
+    assert S.order > 20
+    assert rr.hipp(book, S.order).error_bound == S.error_bound < 1e-5
+    assert rr.hipp(book, S.order - 1).error_bound >= 1e-5
+
+
 def test_masses_out_of_range_are_refused():
     with pytest.raises(rr.InputError, match="higher order"):
         rr.de_pril(10**6 * gerber(), 1)
@@ -146,8 +154,8 @@ def test_a_jumbo_claims_twice_at_order_1():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_masses_that_wrapped_around_fail_the_self_check(monkeypatch, method):
-    monkeypatch.setattr(exponential, "_edge", lambda powers, values, side: 30 * side)
-    monkeypatch.setattr(exponential, "_RECURSION_SECONDS", 0)
+    monkeypatch.setattr(exponential, "_edge", lambda powers, values, depth, side: 30 * side)
+    monkeypatch.setattr(costs, "SMALLEST_MASSES", 0)
     with pytest.warns(rr.AccuracyWarning, match="closed form"):
         assert method(rr.Portfolio([0.001, 0.02], [1, 20])).error_bound > 0.9
 
@@ -155,7 +163,7 @@ def test_masses_that_wrapped_around_fail_the_self_check(monkeypatch, method):
 def test_widths_on_a_long_lattice_are_bounded_closely(monkeypatch):
     book = rr.Portfolio(0.02, np.random.default_rng(1).lognormal(6, 1, 40).round())
     S = rr.hipp(book)
-    monkeypatch.setattr(width_norm, "_WORK", np.inf)
+    monkeypatch.setattr(costs, "WIDTH_PRODUCTS", np.inf)
     sharp = width_norm.hipp_bound(book, S, 2, by_amount=True)
-    monkeypatch.setattr(width_norm, "_WORK", 0)
+    monkeypatch.setattr(costs, "WIDTH_PRODUCTS", 0)
     assert sharp <= width_norm.hipp_bound(book, S, 2, by_amount=True) < 1.15 * sharp

@@ -1,3 +1,0 @@
-"""The former home of `compare`."""
-
-from riskrepro.methods.compare import compare as compare
