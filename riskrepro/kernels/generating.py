@@ -37,7 +37,7 @@ class Generating:
             away = np.arange(len(base.masses)) + (base.start - mean)
             third = float((base.masses * away**3).sum())
         else:
-            third = var * (2 * var / mean - 1)
+            third = var * (2 * var / mean - 1) if mean else 0.0
         third += rest * mean * (3 * var + (rest - weight) * mean**2)
         return weight * mean, weight * (var + rest * mean**2), weight * third
 

@@ -20,7 +20,7 @@ from riskrepro.kernels.panels import NODES, WEIGHTS, Panels
 READ = 16  # the period over the stretch that is read
 CAP = 2  # where functions are cut off, over that stretch
 _DAMPING = 36.0
-_TERMS = 20  # of the series of exp(-s x) within a cell
+_TERMS = 14  # of the series of exp(-s x) within a cell
 _STENCIL = np.arange(-5, 7)  # the cells from which a value is interpolated
 _MARGIN = 16
 
@@ -74,8 +74,8 @@ class Contour:
     def of_curve(self, curve: Panels) -> Transform:
         """By Gauss's rule on the pieces into which cells and panels cut each other."""
         edges = curve.edges[curve.edges < self.reach] / self.width
-        cells = self._cells if curve.tail.value > 1e-100 else curve.edges[-1] / self.width
-        cuts = np.union1d(np.arange(math.ceil(min(cells, self._cells)) + 1.0), edges)
+        end = self.reach if curve.tail.value > 1e-100 else min(curve.edges[-1], self.reach)
+        cuts = np.union1d(np.arange(math.ceil(end / self.width) + 1.0), edges)
         moments = np.zeros((_TERMS, self._cells))
         for first in range(0, len(cuts) - 1, BLOCK // 8):
             part = cuts[first : first + BLOCK // 8 + 1]

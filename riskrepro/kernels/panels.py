@@ -60,7 +60,9 @@ class Panels:
     def __call__(self, x: Floats) -> Floats:
         """The estimate at each x."""
         i, place = self._located(x)
-        result = np.array([_series(self.coefficients, i, place), self.errors[i]])
+        result = np.array(
+            [_series(self.coefficients, i, place), self.errors[i] * (x > self.edges[0])]
+        )
         if (far := x >= self.edges[-1]).any():
             fall = (self.edges[-1] / x[far]) ** self.tail.power
             result[:, far] = self.tail.value * fall, self.tail.error * fall
@@ -135,8 +137,11 @@ def _power_area(a: Floats, b: Floats, power: float) -> Floats:
         return np.where(b > a, a**rise * np.expm1(rise * span) / rise if rise else span, 0.0)
 
 
-def fit(function: Estimator, edges: Floats, tail: Tail) -> Panels:
-    """Quarter the panels between `edges` until polynomials match the function as well as can be."""
+def fit(function: Estimator, edges: Floats, tail: Tail, density: bool = False) -> Panels:
+    """Quarter the panels between `edges` until polynomials match the function as well as can be.
+
+    The function is a probability, or a `density`.
+    """
     left, right, parent = edges[:-1], edges[1:], None
     kept: list[tuple[Floats, Floats, Floats]] = []
     while len(left):
@@ -144,7 +149,7 @@ def fit(function: Estimator, edges: Floats, tail: Tail) -> Panels:
         x = np.minimum(left + width * (_POINTS[:, None] + 1) / 2, right)
         values, doubts = function(x.ravel()).reshape(2, *x.shape)
         series = matmul(_TO_COEFFICIENTS, values)
-        misfit, doubt = np.abs(series[-3:]).max(axis=0), doubts.max(axis=0)
+        misfit, doubt = np.abs(series[-2:]).max(axis=0), doubts.max(axis=0)
         top, bottom = np.abs(values).max(axis=0), np.abs(values).min(axis=0)
         size = np.maximum(bottom, 1e-3 * top) + 1e-200
         # Rounding x moves the value by this much.
@@ -154,7 +159,8 @@ def fit(function: Estimator, edges: Floats, tail: Tail) -> Panels:
         if parent is not None:
             # If no quarter fits much better than the whole did, the rest is the function's noise.
             noisy = np.tile((misfit / size).reshape(4, -1).min(axis=0) > parent / 16, 4)
-            done |= noisy & (misfit < 1e-6 * size)
+            slight = misfit * (width if density else 1) < 1e-24 * 1e3 ** len(kept)
+            done |= noisy & (slight | (misfit < 1e-6 * size))
         if sum(len(part[0]) for part in kept) + 4 * len(left) > _MOST_PANELS:
             done[:] = True
         kept.append((left[done], series[:, done], (misfit + doubt + ROUNDOFF * top)[done]))

@@ -38,7 +38,7 @@ def from_density(density: Estimator, low: float, high: float) -> tuple[Panels, f
     if len(x) < 2:
         return None
     with np.errstate(all="ignore"):
-        curve = fit(lambda x: np.nan_to_num(density(x), posinf=0.0), x, tail).survival()
+        curve = fit(lambda x: np.nan_to_num(density(x), posinf=0.0), x, tail, True).survival()
         total, error = curve(x[:1])[:, 0]
     return (curve.times(1 / total), index) if abs(total - 1) + error < 2e-12 else None
 

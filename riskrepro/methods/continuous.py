@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from numbers import Real
 from typing import Any
 
 from riskrepro.errors import InputError
@@ -22,7 +23,7 @@ def total(count: Count, severity: Any, unit: float, method: str, tail: float) ->
     """The sum of `count` claims. The options of a lattice must be at their defaults."""
     defaults = {"unit": (unit, 1), "method": (method, "auto"), "tail": (tail, laws.DEFAULT_TAIL)}
     for name, (given, default) in defaults.items():
-        if given != default:
+        if not (isinstance(given, Real | str) and given == default):
             raise InputError(
                 f"A continuous severity needs no {name}: leave it out. For a result on a lattice, "
                 "give rr.discretize(law, unit) as the severity."

@@ -17,12 +17,18 @@ from riskrepro.model.cover import Cover
 from riskrepro.model.distribution import Distribution
 from riskrepro.model.gridless.atoms import ZERO, Atoms
 from riskrepro.model.gridless.claims import Known, Mapped, Piece
+from riskrepro.model.gridless.corner import MOST_CLAIMS, Cornered
 from riskrepro.model.gridless.loss import Loss
 from riskrepro.model.gridless.terms import Term
 from riskrepro.model.gridless.total import Total
 
 _ONE = as_count(Binomial(1, 1.0))
 _NO_LOSS = Known(NOTHING, ZERO, (0.0, 0.0))
+
+
+def _total(terms: list[Term]) -> Total:
+    few = 1 < sum(term.count.most for term in terms) <= MOST_CLAIMS
+    return (Cornered if few and all(term.claim.high < math.inf for term in terms) else Total)(terms)
 
 
 def compounded(count: Count, claim: Loss) -> Loss:
@@ -37,7 +43,7 @@ def compounded(count: Count, claim: Loss) -> Loss:
         once = Count(count.zero, count.positive, Tabulated(1, np.ones(1)), 0, 1)
         if many.cumulants[1] < 0.01 * many.number**2:
             return Total([Term(once, Total([many]))])
-    return Total([term])
+    return _total([term])
 
 
 def added(a: Loss, b: Loss) -> Loss:
@@ -45,14 +51,14 @@ def added(a: Loss, b: Loss) -> Loss:
     if len(parts) < 2:
         return parts[0] if parts else a
     terms = (loss.terms if isinstance(loss, Total) else [Term(_ONE, loss)] for loss in parts)
-    return Total([term for some in terms for term in some])
+    return _total([term for some in terms for term in some])
 
 
 def scaled(loss: Loss, factor: float) -> Loss:
     if not factor or not loss.high:
         return _NO_LOSS
     if isinstance(loss, Total):
-        return Total([Term(term.count, scaled(term.claim, factor)) for term in loss.terms])
+        return _total([Term(term.count, scaled(term.claim, factor)) for term in loss.terms])
     return Mapped(loss, [Piece(0, math.inf, 0, factor)])
 
 

@@ -15,11 +15,12 @@ from riskrepro.kernels.arrays import Floats
 from riskrepro.model.gridless.loss import Loss
 from riskrepro.model.gridless.terms import Term
 
-_SEARCHED = 6  # the terms with the most claims, or atoms
+_HARMONICS = (1, 2, 3)  # once a tile sees these, its own error estimate leads on to the others
+_SEARCHED = 4  # the terms with the most claims, or atoms
 
 
 class Ripple(NamedTuple):
-    """Up to the total `reach`, the density may swing by twice `strength` times itself."""
+    """Up to the total `reach`, outcomes of the probability `strength` may keep this beat."""
 
     frequency: float
     strength: float
@@ -29,7 +30,7 @@ class Ripple(NamedTuple):
 def found(terms: Sequence[Term]) -> list[Ripple]:
     busiest = sorted(terms, key=lambda term: -term.number * (1 + len(term.claim.atoms.points)))
     frequencies = {each for term in busiest[:_SEARCHED] for each in _resonances(term.claim)}
-    return [_ripple(terms, frequency) for frequency in frequencies]
+    return [_ripple(terms, k * first) for first in sorted(frequencies) for k in _HARMONICS]
 
 
 def _resonances(claim: Loss) -> list[float]:
@@ -53,13 +54,14 @@ def _resonances(claim: Loss) -> list[float]:
     level = agreement(grid)
     peaks = (level > 0.6) & (level > np.minimum.accumulate(level) + 0.2)
     peaks &= (level > np.roll(level, 1)) & (level >= np.roll(level, -1))
-    # The first peak, and the first of the highest.
-    for peak in {*np.flatnonzero(peaks)[:1], *np.flatnonzero(peaks & (level > 0.9))[:32]}:
-        best = grid[peak]
-        for width in step, step / 16, step / 256:
-            near = best + width * np.linspace(-1, 1, 33)
-            best = near[np.argmax(agreement(near))]
-        result.append(float(best))
+    highest = 0.0
+    for best in grid[peaks]:
+        for width in step, step / 4, step / 16, step / 64, step / 256:
+            near = best + width * np.linspace(-1, 1, 9)
+            best = near[np.argmax(levels := agreement(near))]
+        if levels.max() > highest + 1e-3:
+            highest = levels.max()
+            result.append(float(best))
     return result
 
 
@@ -72,7 +74,9 @@ def _ripple(terms: Sequence[Term], frequency: float) -> Ripple:
         # Over a panel of several waves the density is smooth, and all but cancels.
         narrow = np.diff(claim.curve.edges) * frequency < 12
         x, falls = x[narrow], falls[narrow]
-        wave = min(abs((falls * np.exp(1j * frequency * x)).sum()), claim.mass)
+        # The transform may happen to vanish just at the frequency, but not around it.
+        waves = [(falls * np.exp(1j * near * frequency * x)).sum() for near in (0.95, 1, 1.05)]
+        wave = min(np.abs(waves).max(), claim.mass)
         whole += term.log(wave - claim.mass)
         atomic += term.log(-claim.mass)
         single += term.beside.total * wave / max(term.atoms.total, 1e-300)

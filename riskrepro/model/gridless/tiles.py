@@ -40,6 +40,11 @@ class Problem:
     origin: float = 0.0
     nearest: float = 1e-290
 
+    @property
+    def mass(self) -> float:
+        pairs = zip(self.terms, self.beside, strict=True)
+        return 1 - self.atoms.total - sum(term.claim.mass * atoms.total for term, atoms in pairs)
+
 
 def posed(
     terms: Sequence[Term], atoms: Atoms, beside: Sequence[Atoms], ripples: Sequence[Ripple]
@@ -107,10 +112,12 @@ def solved(problem: Problem, contour: Contour) -> Tile:
     moved = 2 * _NOISE * (origin / width + np.arange(len(density)))
     survival[2] += moved * density
     integral[2] += moved * np.abs(survival[0])
+    # Fewer claims ripple more, so all of a ripple's strength may belong to the totals up to here.
+    below = np.maximum(problem.mass - survival[0], 1e-16)
     for ripple in problem.ripples:
         if (frequency := ripple.frequency * width) > 0.4 * math.pi:  # the filter hides it
             within = origin + width * np.arange(len(density)) < ripple.reach
-            height = 4 * ripple.strength * density * within / frequency
+            height = 4 * np.minimum(ripple.strength / below, 1) * density * within / frequency
             survival[1] += height
             integral[1] += height / frequency
     return survival, integral * width

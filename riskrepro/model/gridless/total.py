@@ -139,6 +139,8 @@ class Total(Loss):
         inside = (x > self.low) & (x < self.high)
         known = np.array([np.where(x <= self.low, self.mass, 0.0), np.zeros(len(x))])
         known[:, inside] = self._over_singles(lambda claim, y: claim.beyond(y, rough), x[inside])
+        # Atoms that were too slight to list are smoothed over with the rest.
+        known[1, inside & (x < 2 * self.atoms.points.max(initial=0))] += self.atoms.missed
         todo = np.flatnonzero(inside)
         return self._refined(known, lambda i, n: self._rest(x[i], n, False), size, todo, rough)
 
