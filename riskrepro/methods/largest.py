@@ -12,13 +12,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from riskrepro.errors import AccuracyWarning
 from riskrepro.kernels import groups
 from riskrepro.kernels.arrays import BLOCK, ROUNDOFF, Floats, sum_from_right
 from riskrepro.kernels.dependence.variables import Factor
 from riskrepro.kernels.groups import Group
-from riskrepro.kernels.window import TOLERANCE, Window, require_room
+from riskrepro.kernels.window import SMALLEST, TOLERANCE, Window, require_room
 from riskrepro.methods import dependent
-from riskrepro.model import lattice
+from riskrepro.model import checks, lattice
 from riskrepro.model.distribution import Distribution
 from riskrepro.model.factors import Factors, acting
 from riskrepro.model.laws import Law
@@ -52,7 +53,7 @@ def largest_claim(book: Portfolio, *, factor: Factors = None) -> Distribution:
     """
     factors = acting(factor, as_portfolio(book)._parts)
     book = dependent.prepared(book, factors)
-    masses, low, high = np.zeros(0), math.inf, 0
+    masses, low, high, some = np.zeros(0), math.inf, 0, 0.0
     for weight, case in _cases(book, factors):
         steps = _all_steps(case)
         masses = np.pad(masses, (0, max(len(steps) - len(masses), 0)))
@@ -60,8 +61,17 @@ def largest_claim(book: Portfolio, *, factor: Factors = None) -> Distribution:
         masses[: len(steps)] -= weight * at_most * np.expm1(-steps)
         low = min(low, int(np.flatnonzero(np.isinf(steps))[-1]))
         high = max(high, int(np.flatnonzero(steps)[-1]))
+        some += weight * _chance_of_a_claim(case)
     kept = Window(0, masses).trimmed(0.0)
     slack = book._slack() + (TOLERANCE * dependent.DEFAULT_TAIL if factors else 0)
+    if not np.allclose([masses.sum(), masses[1:].sum()], [1, some], rtol=TOLERANCE, atol=SMALLEST):
+        slack = 1.0
+        checks.warn(
+            AccuracyWarning(
+                "The largest claim's masses do not agree with the chance of a claim in closed "
+                "form. This is a fault in riskrepro; please report it with the input."
+            )
+        )
     tail = min(1.0, slack / TOLERANCE)
     return Distribution(Law(kept.start, kept.masses, book.unit, low, high, tail, slack))
 
@@ -75,6 +85,15 @@ def _cases(book: Portfolio, factors: Sequence[Factor]) -> Iterator[tuple[float, 
     for weight, q in dependent.scenarios(book, factors):
         pairs = zip(book._parts, np.split(q, ends), strict=True)
         yield weight, Portfolio._of([replace(part, q=each) for part, each in pairs], book.unit)
+
+
+def _chance_of_a_claim(book: Portfolio) -> float:
+    of_none = 0.0
+    for group in book._groups:
+        paid = np.where(group.shift == 0, group.shapes[:, 1:].sum(axis=1), 1)
+        with np.errstate(divide="ignore"):
+            of_none += (group.count * np.log1p(-np.minimum(group.q * paid, 1))).sum()
+    return -math.expm1(of_none)
 
 
 def _all_steps(book: Portfolio) -> Floats:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import html
+import re
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 _SIDES = {"<": "text-align:left", ">": "text-align:right;white-space:nowrap"}
+_INDENT = ";padding-left:1.5em"
 _ALERT = "border-left:4px solid #D55E00;padding-left:0.8em"
 
 
@@ -48,19 +50,26 @@ class Exhibit:
     def markup(self) -> str:
         title = f"<p><b>{self.title}</b></p>\n"
         if self.alert:
-            notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.notes)
+            notes = "".join(f"<p>{_escaped(note)}</p>" for note in self.notes)
             return f'<div style="{_ALERT}">{title}{notes}</div>'
         head = f"<thead>{self._line(self.header, 'th')}</thead>" if self.header else ""
         body = "\n".join(self._line(row, "td") for row in self.rows)
-        notes = "".join(f"<p><small>{html.escape(note)}</small></p>" for note in self.notes)
+        notes = "".join(f"<p><small>{_escaped(note)}</small></p>" for note in self.notes)
         table = f"<table>{head}<tbody>\n{body}\n</tbody></table>"
         return f'{title}<div style="overflow-x:auto">{table}</div>{notes}'
 
     def _line(self, cells: Sequence[str], tag: str) -> str:
         return "<tr>{}</tr>".format(
             "".join(
-                f'<{tag} style="{_SIDES[side]}">'
-                f"{'&emsp;' * cell.startswith('  ')}{html.escape(cell.strip())}</{tag}>"
+                f'<{tag} style="{_SIDES[side]}{_INDENT * cell.startswith("  ")}">'
+                f"{html.escape(cell.strip())}</{tag}>"
                 for cell, side in zip(cells, self.align, strict=True)
             )
         )
+
+
+def _escaped(note: str) -> str:
+    """A line does not break inside a flag."""
+    return re.sub(
+        r"--[a-z][a-z-]*", r'<span style="white-space:nowrap">\g<0></span>', html.escape(note)
+    )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from riskrepro.files.wording import printable
 from riskrepro.summary.digits import Record, as_given, between, money, percent
 
-BRACKETS = "The figure for the amounts as written lies in each bracket. A smaller unit narrows it."
+BRACKETS = "A bracket is proven to hold the figure for unrounded amounts. A finer unit narrows it."
 
 
 def noun(record: Record, *, counted: bool = False) -> str:

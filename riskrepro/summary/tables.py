@@ -75,34 +75,31 @@ def levels(summary: Summary) -> Exhibit:
     record = summary.record
     notes = [sentences.BRACKETS] * record["rounded"]
     if not record["factors"]:
-        header = ["Level", *_headings("VaR", record), *_headings("TVaR", record)]
+        header = ["Level", "VaR", "TVaR", *["VaR bracket", "TVaR bracket"] * record["rounded"]]
         rows = [
-            [percent(row["level"]), *_cells(row, "var", record), *_cells(row, "tvar", record)]
-            for row in record["levels"]
+            [percent(row["level"]), *_cells(row, record, "var", "tvar")] for row in record["levels"]
         ]
         return Exhibit("Value at risk", header, rows, ">" * len(header), notes)
-    header = ["Level", *_headings("Dependent", record), "Independent", "Ratio"]
-    rows = [
-        [
-            f"{name} {percent(row['level'])}",
-            *_cells(row, key, record),
-            money(alone[key], record),
-            f"{row[key] / alone[key]:,.2f}" if alone[key] else "-",
-        ]
-        for name, key in (("VaR", "var"), ("TVaR", "tvar"))
-        for row, alone in zip(record["levels"], record["independent"]["levels"], strict=True)
-    ]
+    header = ["Level", "Dependent", "Independent", "Ratio"]
+    header += ["Dependent bracket"] * record["rounded"]
+    rows = []
+    for name, key in (("VaR", "var"), ("TVaR", "tvar")):
+        for row, alone in zip(record["levels"], record["independent"]["levels"], strict=True):
+            figure, *bracket = _cells(row, record, key)
+            ratio = f"{row[key] / alone[key]:,.2f}" if alone[key] else "-"
+            label = f"{name} {percent(row['level'])}"
+            rows.append([label, figure, money(alone[key], record), ratio, *bracket])
     return Exhibit("Value at risk", header, rows, "<" + ">" * (len(header) - 1), notes)
 
 
 def return_periods(summary: Summary) -> Exhibit:
     record = summary.record
-    header = ["Years", *_headings("Aggregate (AEP)", record), "Occurrence (OEP)"]
+    header = ["Years", "Aggregate", "Occurrence", *["Aggregate bracket"] * record["rounded"]]
     rows = [
-        [f"{row['years']:,}", *_cells(row, "aggregate", record), money(row["occurrence"], record)]
+        [f"{row['years']:,}", *_cells(row, record, "aggregate", "occurrence")]
         for row in record["return_periods"] or []
     ]
-    note = "The aggregate loss is a year's total, and the occurrence loss its largest claim."
+    note = "Aggregate (AEP) is a year's total, and occurrence (OEP) its largest claim."
     return Exhibit("Losses by return period", header, rows, ">" * len(header), [note])
 
 
@@ -120,18 +117,15 @@ def _models(record: Record) -> list[Record]:
     return [record, record["independent"]] if record["factors"] else [record]
 
 
-def _headings(name: str, record: Record) -> list[str]:
-    return [name, "proven bracket"] if record["rounded"] else [name]
-
-
-def _cells(row: Record, name: str, record: Record) -> list[str]:
-    ends = row[f"{name}_bracket"]
-    return [money(row[name], record), *([between(ends, record)] if ends else [])]
+def _cells(row: Record, record: Record, *names: str) -> list[str]:
+    """The figures, then any brackets, so that a narrow screen shows what matters most."""
+    brackets = filter(None, (row.get(f"{name}_bracket") for name in names))
+    return [money(row[name], record) for name in names] + [between(b, record) for b in brackets]
 
 
 def _premiums(title: str, key: str, labels: Sequence[str], record: Record) -> Exhibit:
-    header = [key[:-1].capitalize(), "P(total above)", *_headings("Net premium", record)]
-    header += ["If independent"] * bool(record["factors"])
+    header = [key[:-1].capitalize(), "P(total above)", "Net premium"]
+    header += ["If independent"] * bool(record["factors"]) + ["Premium bracket"] * record["rounded"]
 
     def negligible(model: Record, i: int) -> bool:
         row = model[key][i]
@@ -141,11 +135,11 @@ def _premiums(title: str, key: str, labels: Sequence[str], record: Record) -> Ex
 
     rows = []
     for i, (label, row) in enumerate(zip(labels, record[key], strict=True)):
-        chance, cells = significant(row["probability"], 3), _cells(row, "premium", record)
+        chance, cells = significant(row["probability"], 3), _cells(row, record, "premium")
         if negligible(record, i):
             chance, cells[0] = f"below {record['tail']:.0e}", "negligible"
         if alone := record["independent"]:
             premium = money(alone[key][i]["premium"], record)
-            cells.append("negligible" if negligible(alone, i) else premium)
+            cells.insert(1, "negligible" if negligible(alone, i) else premium)
         rows.append([label, chance, *cells])
     return Exhibit(title, header, rows, ">" * len(header))

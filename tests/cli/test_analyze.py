@@ -101,7 +101,7 @@ def test_the_bracket_holds_the_figures_of_the_amounts_as_written(answer, analyze
         low, high = row[f"{name}_bracket"]
         assert low <= min(truth, row[name])
         assert max(truth, row[name]) <= high
-    assert "proven bracket" in analyze("-", "--unit", unit)[1]
+    assert "VaR bracket" in analyze("-", "--unit", unit)[1]
 
 
 def test_it_says_how_the_file_was_read(analyze):

@@ -94,3 +94,10 @@ def test_under_factors():
     assert largest_claim(book, factor=factors).sf(2) == pytest.approx(0.1 * 0.2, rel=1e-9)
     together = largest_claim(rr.Portfolio(q, [1, 2, 3], 10), factor=rr.vasicek(1))
     assert together.sf(sizes) == pytest.approx(q, rel=1e-9)
+
+
+def test_a_fault_does_not_pass_the_closed_form(monkeypatch):
+    monkeypatch.setattr("riskrepro.methods.largest.ROUNDOFF", 1e-3)  # cuts the series short
+    with pytest.warns(rr.AccuracyWarning, match="closed form"):
+        found = largest_claim(rr.Portfolio.from_severities(SPREAD / 20, [LONG]))
+    assert found.tail == 1
