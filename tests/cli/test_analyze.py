@@ -246,7 +246,7 @@ def test_a_report_from_standard_input_keeps_the_files_text_as_text(analyze, tmp_
     header = "=A1 <script>alert(1)</script> $x$ \x1b[31m"
     text = TEXT.replace("amount", f"amount,{header}").replace("00\n", "00,x\n")
     asked = ["--json", "--layer", "4k xs 1k", "--per-life-limit", "3000", "--out", "my report"]
-    status, out, errors = analyze("-", *asked, text=text)
+    status, out, errors = analyze("-", *asked, "--contributions", "--by", "#3", text=text)
     folder = tmp_path / "my report"
     assert (status, "portfolio.html" in errors) == (0, True)
     assert json.loads((folder / "summary.json").read_bytes()) == json.loads(out)
@@ -255,9 +255,13 @@ def test_a_report_from_standard_input_keeps_the_files_text_as_text(analyze, tmp_
     page = (folder / "portfolio.html").read_text("utf-8")
     assert "&lt;script&gt;alert(1)&lt;/script&gt; $x$ \\x1b[31m" in page
     assert 'id="code">' in page  # A report opens on its results.
-    assert ("<script" in page, page.count("<img")) == (False, 3)
+    assert ("<script" in page, page.count("<img")) == (False, 4)
     assert not any("A1" in path.read_text("utf-8") for path in folder.glob("*.csv"))
     assert "\x1b" not in analyze("-", text=text)[1]
+
+    shares = csv.DictReader((folder / "contributions.csv").read_text().splitlines())
+    tvar = var_and_tvar(outcomes(3000), 0.999)[1]
+    assert sum(float(row["tvar"]) for row in shares) == pytest.approx(tvar)
 
     rows = list(csv.DictReader((folder / "distribution.csv").read_text().splitlines()))
     masses = outcomes(3000)
