@@ -253,3 +253,19 @@ chains = st.lists(
     min_size=1,
     max_size=4 if LONG else 2,
 )
+
+_shocks = one_of(("shock", 0.01, 1, 0.0015), ("shock", 0.2, 1.5, 0))
+_smooth = st.tuples(st.just("frailty"), one_of(0.05, 0.001, 0.3, 1)) | st.tuples(
+    st.just("vasicek"), one_of(0.12, 0.002, 0.5, 0.9)
+)
+# Recipes for what makes policies claim together.
+factors = st.tuples(_smooth | _shocks) | st.tuples(_smooth, _shocks) | st.tuples(_shocks, _smooth)
+
+
+def factor(recipes):
+    make = {
+        "frailty": rr.frailty,
+        "vasicek": rr.vasicek,
+        "shock": lambda chance, times, plus: rr.shock(chance, times=times, plus=plus),
+    }
+    return [make[name](*sizes) for name, *sizes in recipes]

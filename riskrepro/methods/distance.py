@@ -43,11 +43,13 @@ def kolmogorov(a: Any, b: Any) -> float:
         raise InputError("kolmogorov needs a Distribution, and a second law with a cdf.")
     if not isinstance(a, Distribution):
         return _searched(a, b)
-    if isinstance(b, Distribution) and (gap := _on_one_lattice(a, b)) is not None:
-        return gap
+    if isinstance(b, Distribution) and (a.unit, a._law.offset) == (b.unit, b._law.offset):
+        return _on_one_lattice(a, b)
     # Between its points a is level, so if b rises the gap is widest on one side of a point.
-    x = np.union1d(a.points, b.points) if _signed(b) else a.points
-    widest = _gaps(a, b, x).max() if _signed(a) or _signed(b) else _of_rising(a, b, x)
+    if _signed(a) or _signed(b):
+        widest = _gaps(a, b, np.append(a.points, b.points) if _signed(b) else a.points).max()
+    else:
+        widest = _of_rising(a, b)
     return float(max(widest, abs(a.cdf(np.inf) - (b.cdf(np.inf) if _signed(b) else 1))))
 
 
@@ -77,28 +79,27 @@ def _gaps(a: Any, b: Any, x: Floats) -> Floats:
     return np.asarray(np.abs(_limits(a, x) - _limits(b, x)).max(axis=0))
 
 
-def _on_one_lattice(a: Distribution, b: Distribution) -> float | None:
-    """By subtracting the running sums, if the masses share a lattice and overlap."""
-    starts = a._law.start, b._law.start
-    ends = starts[0] + len(a.masses), starts[1] + len(b.masses)
-    if (a.unit, a._law.offset) != (b.unit, b._law.offset) or max(starts) > min(ends):
-        return None
-    f, g = (
-        np.pad(law._sums.below, (start - min(starts), max(ends) - end), "edge")
-        for law, start, end in zip((a, b), starts, ends, strict=True)
-    )
-    return float(np.abs(f - g).max())
+def _on_one_lattice(a: Distribution, b: Distribution) -> float:
+    """By subtracting the running sums. Outside its own masses each of them is level."""
+    a, b = sorted((a, b), key=lambda law: law._law.start)
+    f, g = a._sums.below, b._sums.below
+    before, f = np.split(f, [min(b._law.start - a._law.start, len(f) - 1)])
+    n = min(len(f), len(g))
+    gaps = before, f[:n] - g[:n], f[n:] - g[-1], g[n:] - f[-1]
+    return float(max(max(gap.max(initial=0), -gap.min(initial=0)) for gap in gaps))
 
 
-def _of_rising(a: Any, b: Any, x: Floats) -> float:
-    """The widest gap at `x`, skipping each stretch whose ends allow none wider than was seen."""
+def _of_rising(a: Distribution, b: Any) -> float:
+    """The widest gap at a's points, skipping each stretch whose ends allow none wider than seen."""
+    size = len(a.masses)
     widest, stride, left = 0.0, 8**9, np.zeros(1, dtype=np.int64)
     while stride > 1 and len(left):
         stride //= 8
         left = (left[:, None] + stride * np.arange(8)).ravel()
-        left = left[left < len(x)]
-        if 512 * stride < len(x) or stride == 1:
-            ends = x[np.append(left, np.minimum(left + stride, len(x)) - 1)]
+        left = left[left < size]
+        if 512 * stride < size or stride == 1:
+            index = np.append(left, np.minimum(left + stride, size) - 1)
+            ends = a._law.money(a._law.start + index)
             f, g, n = _limits(a, ends), _limits(b, ends), len(left)
             widest = max(widest, float(np.abs(f - g).max()))
             left = left[np.maximum(g[1, n:] - f[0, :n], f[1, n:] - g[0, :n]) > widest]

@@ -99,7 +99,7 @@ def added(a: Law, b: Law) -> Law:
     support, offset = (a.low + b.low, a.high + b.high), lattice.plus(a.offset, b.offset)
     tail, slack, signed = max(a.tail, b.tail), a.slack + b.slack, a.signed or b.signed
     few, many = sorted((a.window, b.window), key=_filled)
-    products = min(np.count_nonzero(few.masses), len(few.masses) / _DENSE_GAIN) * len(many.masses)
+    products = min(_filled(few), 1 / _DENSE_GAIN) * len(few.masses) * len(many.masses)
     if signed or products <= _PRODUCTS:
         window = convolution.add_factor(many, convolution.as_factor(few), 0.0)
         return Law(window.start, window.masses, unit, *support, tail, slack, signed, offset)
@@ -123,5 +123,5 @@ def _on(law: Law, unit: float) -> Law:
     """The same law, with its offset, on steps of `unit`."""
     window = placing.gathered(law.positions(unit, law.offset), law.masses)
     low, high = lattice.steps(np.array([law.low, law.high]) * law.unit, unit)
-    ends = {"low": float(np.floor(low)), "high": float(np.ceil(high))}
-    return replace(law, start=window.start, masses=window.masses, unit=unit, **ends)
+    low, high = float(np.floor(low)), float(np.ceil(high))
+    return replace(law, start=window.start, masses=window.masses, unit=unit, low=low, high=high)

@@ -216,7 +216,9 @@ class Distribution(Measures):
         return self + -float(checks.finite(amount, "A shift"))
 
     def __rsub__(self, amount: float) -> Distribution:
-        return -self + amount if isinstance(amount, Real) else NotImplemented
+        if not isinstance(amount, Real):
+            return NotImplemented
+        return -self + amount
 
     def __truediv__(self, divisor: float) -> Distribution:
         if not isinstance(divisor, Real):

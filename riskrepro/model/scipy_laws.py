@@ -78,7 +78,7 @@ class ScipyLaw:
         if not self.discrete:
             return x
         origin = float(self.parameters.get("loc", 0))
-        return np.floor(np.asarray(x, dtype=float) - origin) + origin
+        return np.asarray(np.floor(np.asarray(x, dtype=float) - origin) + origin)
 
     def _call(self, function: str, *arguments: Any) -> Floats:
         known = function if hasattr(self.source, function) else _NEW_NAMES.get(function, function)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from riskrepro.kernels.arrays import ROUNDOFF, Floats, Ints, inner, sum_from_right
+from riskrepro.kernels.arrays import ROUNDOFF, Floats, Ints, inner
 
 _TIE = 1e-12  # a probability this near, relatively, to the one asked for has reached it
 
@@ -21,12 +21,16 @@ class Sums:
 
     @cached_property
     def _both(self) -> tuple[Floats, Floats]:
-        below = np.concatenate(([0.0], np.cumsum(self.masses)))
-        above = np.concatenate((sum_from_right(self.masses), [0.0]))
+        # In place, as passes over memory are most of the time on a long lattice.
+        below, above = np.zeros(len(self.masses) + 1), np.zeros(len(self.masses) + 1)
+        np.cumsum(self.masses, out=below[1:])
+        middle = 0 if self.signed else int(np.searchsorted(below, 0.5))
+        np.cumsum(self.masses[middle:][::-1], out=above[middle:-1][::-1])
         if not self.signed:
-            middle = int(np.searchsorted(below, 0.5))
-            below[middle:] = np.maximum(1 - above[middle:], below[middle - 1])
-            above[:middle] = np.maximum(1 - below[:middle], above[middle])
+            # The larger of the two is 1 less the smaller, and must not step back in the middle.
+            right, left = below[middle:], above[:middle]
+            np.maximum(np.subtract(1, above[middle:], out=right), below[middle - 1], out=right)
+            np.maximum(np.subtract(1, below[:middle], out=left), above[middle], out=left)
         return below, above
 
     @property
@@ -42,7 +46,9 @@ class Sums:
     @cached_property
     def _premiums(self) -> Floats:
         """The stop-loss premium at each position, and 0 at the one after."""
-        return np.concatenate((sum_from_right(self.above[1:]), [0.0]))
+        premiums = np.zeros(len(self.above))
+        np.cumsum(self.above[:0:-1], out=premiums[-2::-1])
+        return premiums
 
     @cached_property
     def moments(self) -> tuple[float, float, float]:
@@ -51,7 +57,7 @@ class Sums:
         total = float(self.masses.sum())
         centre = inner(self.masses, positions) / total
         positions -= centre
-        return total, centre, inner(self.masses, positions * positions)
+        return total, centre, inner(self.masses, np.square(positions, out=positions))
 
     def after(self, x: Floats) -> Ints:
         """The first position above x, or the nearest end."""

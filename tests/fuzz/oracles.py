@@ -1,4 +1,4 @@
-"""What a drawn case is held against. Nothing here computes with riskrepro."""
+"""What a drawn case is held against."""
 
 import math
 import re
@@ -10,6 +10,7 @@ import pytest
 from hypothesis import event, reject, settings
 
 import riskrepro as rr
+from tests import strategies as users
 from tests.references import worst_error
 
 TOO_LARGE = "lattice points"
@@ -44,6 +45,22 @@ def outcome(refusals=TOO_LARGE):
             event("refused")
             reject()
     event("warned" if kinds else "answered")
+
+
+def numbers(recipe, p0=None):
+    """The count as the user gives it, and its numbers and masses by SciPy's pmf."""
+    law = users.law(recipe)
+    most = law.support()[1]
+    n = np.arange(int(most if most < math.inf else 300 + 300 * law.mean()) + 1)
+    masses = law.pmf(n)
+    if p0 is not None and masses[1:].any():
+        law = rr.zero_modified(law, p0) if p0 else rr.zero_truncated(law)
+        masses = np.append(p0, (1 - p0) * masses[1:] / masses[1:].sum())
+    return law, n[masses > 0], masses[masses > 0] / masses.sum()
+
+
+def survival(law):
+    return law.sf if hasattr(law, "sf") else law.ccdf
 
 
 def neighbours(amounts, unit):

@@ -10,19 +10,7 @@ from scipy import integrate
 
 import riskrepro as rr
 from tests import strategies as users
-from tests.fuzz.oracles import assert_transform, atoms, fuzz, outcome
-
-
-def numbers(recipe, p0=None):
-    """The count as the user gives it, and its numbers and masses by SciPy's pmf."""
-    law = users.law(recipe)
-    most = law.support()[1]
-    n = np.arange(int(most if most < math.inf else 300 + 300 * law.mean()) + 1)
-    masses = law.pmf(n)
-    if p0 is not None and masses[1:].any():
-        law = rr.zero_modified(law, p0) if p0 else rr.zero_truncated(law)
-        masses = np.append(p0, (1 - p0) * masses[1:] / masses[1:].sum())
-    return law, n[masses > 0], masses[masses > 0] / masses.sum()
+from tests.fuzz.oracles import assert_transform, atoms, fuzz, numbers, outcome, survival
 
 
 def assert_compound(S, n, chances, amounts, masses):
@@ -50,10 +38,6 @@ def test_compound_of_listed_claims(recipe, p0, severity, method):
         count, n, chances = numbers(recipe, p0)
         S = rr.compound(count, severity.given(), method=method)
     assert_compound(S, n, chances, *severity.atoms())
-
-
-def survival(law):
-    return law.sf if hasattr(law, "sf") else law.ccdf
 
 
 @fuzz

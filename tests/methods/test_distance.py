@@ -47,7 +47,22 @@ def test_skipping_stretches_misses_no_gap():
     law = stats.gamma(30, scale=600)
     gaps = np.abs([S.cdf(S.points), S.cdf(S.points - 1)] - law.cdf(S.points))
     assert rr.kolmogorov(S, law) == pytest.approx(gaps.max(), rel=1e-13)
-    for T in (1.01 * S, S + 0.5, S + S, 1.01 * rr.hipp(rr.Portfolio(0.1, 450, 400))):
+    for T in (
+        1.01 * S,
+        S + 0.5,
+        S + S,
+        S.ceded(15_000, 10),
+        S + rr.Distribution([0, 0.5, 0.5]),
+        1.01 * rr.hipp(rr.Portfolio(0.1, 450, 400)),
+    ):
         x = np.append(S.points, T.points)
         true = np.abs(S.cdf(x) - T.cdf(x)).max()
         assert (rr.kolmogorov(S, T), rr.kolmogorov(T, S)) == pytest.approx([true] * 2, rel=1e-12)
+
+
+def test_continuous_results():
+    S = rr.compound([0, 0, 1], stats.expon())
+    assert rr.kolmogorov(stats.gamma(2), S) < 1e-7
+    assert rr.kolmogorov(S, rr.Continuous(stats.expon())) == pytest.approx(math.exp(-1), rel=1e-6)
+    assert rr.kolmogorov(S.cover(limit=1), rr.Distribution([0, 1])) == pytest.approx(1 - 2 / math.e)
+    assert rr.kolmogorov(S, stats.bernoulli(1)) == pytest.approx(2 / math.e)

@@ -43,3 +43,10 @@ def test_a_negative_skewness_is_refused(method):
 def test_a_certain_total_is_refused(method):
     with pytest.raises(rr.InputError, match="variance"):
         method(rr.Portfolio(1, 5))
+
+
+def test_a_moment_that_is_infinite_is_refused():
+    with pytest.raises(rr.InputError, match="variance is infinite"):
+        rr.normal(rr.compound(stats.poisson(2), stats.lomax(1.5)))
+    with pytest.raises(rr.InputError, match="finite skewness"):
+        rr.normal_power(rr.compound(stats.poisson(2), stats.lomax(2.5)))
