@@ -27,9 +27,10 @@ def fitted(
     """The unit for masses from `low` to `high`, at sums of multiples of `terms`.
 
     It is the terms' common divisor if that makes at `most` so many points, or else, with a warning,
-    a unit that divides `anchor` alone. Masses that come from `points` points may take twice that.
+    a unit that divides `anchor` alone. Masses that come from `points` points may take up to twice
+    as many.
     """
-    points, far = min(2 * points, MAX_POINTS), max(abs(low), abs(high))
+    points, far = min(points + min(points, 2**21), MAX_POINTS), max(abs(low), abs(high))
     step = lattice.common_step(np.abs(terms))
     if step and high - low <= step * max(most, points) and far <= step * 2.0**52:
         return step
@@ -49,10 +50,11 @@ def fitted(
 
 def gathered(positions: Floats, masses: Floats) -> Window:
     """Each mass at its position, or shared between its two neighbours so as to keep the mean."""
-    below = np.floor(positions)
-    start, share = int(below.min()), positions - below
-    index = (below - start).astype(np.int64)
-    if share.any():
-        masses = np.concatenate((masses * (1 - share), masses * share))
-        index = np.concatenate((index, index + (share > 0)))
-    return Window(start, np.bincount(index, masses).astype(float, copy=False))
+    index = np.floor(positions).astype(np.int64)
+    start, raised = int(index.min()), (positions - index) * masses
+    index -= start
+    if not raised.any():
+        return Window(start, np.bincount(index, masses).astype(float, copy=False))
+    shared = np.append(np.bincount(index, masses - raised), 0.0)
+    shared[1:] += np.bincount(index, raised)
+    return Window(start, shared if shared[-1] else shared[:-1])

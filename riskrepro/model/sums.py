@@ -55,7 +55,7 @@ class Sums:
         """The total mass, the centre of mass, and the second moment about that."""
         positions = np.arange(len(self.masses), dtype=float)
         total = float(self.masses.sum())
-        centre = inner(self.masses, positions) / total
+        centre = inner(self.masses, positions) / (total or 1)
         positions -= centre
         return total, centre, inner(self.masses, np.square(positions, out=positions))
 

@@ -7,8 +7,9 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from scipy import stats
 
 import riskrepro as rr
@@ -183,3 +184,21 @@ def test_moment_approximations(book, p):
         slope = (law.stop_loss(x - h) - law.stop_loss(x + h)) / (2 * h)
         assert slope == pytest.approx(law.sf(x), rel=1e-4)
         assert law.cdf(x) + law.sf(x) == pytest.approx(1)
+
+
+@settings(max_examples=settings.default.max_examples // 12)
+@pytest.mark.fuzz
+@given(users.books(most=1000), users.chains)
+def test_plots_of_any_result(book, chain):
+    with outcome("lattice points|could not tell"):
+        S = rr.exact(book.portfolio(), tail=1e-9)
+        for step in chain:
+            S = take(S, *step)[0]
+        mass, tail, errors = Figure().subplots(3)
+        rr.plots.mass(S, mass)
+        rr.plots.tail(S, tail)
+        rr.plots.errors(S, {"itself": S}, errors)
+    for ax in (mass, errors):
+        assert ax.get_xlim()[0] <= S.ppf(0.5) <= ax.get_xlim()[1]
+    x, y = tail.lines[0].get_data()
+    assert np.nan_to_num(y) == pytest.approx(S.sf(x), rel=1e-9, abs=max(S.tail, 1e-30))
