@@ -82,7 +82,10 @@ class Book:
 
 
 def books(most=None, risks=tuple(RISKS), large=LONG):
-    """Books of at `most` so many policies. Only `large` ones have sums in cents, or many rows."""
+    """Books of at `most` so many policies.
+
+    Only `large` ones have many rows, or a long lattice, as sums in cents or float32 shares make.
+    """
     rows = (1, 2, 3, 8, 40, *((300, 1000, 10_000, 100_000, 10**6) if large else (200,)))
     copies = (1, 1, 3, *((1000, 10**6) if large else (30,)))
     most = most or 10**7
@@ -98,7 +101,7 @@ def books(most=None, risks=tuple(RISKS), large=LONG):
         st.just(1) | shares,
         containers,
         seeds,
-    )
+    ).filter(lambda book: large or book.share == 1 or book.container != "float32")
 
 
 def law(recipe):

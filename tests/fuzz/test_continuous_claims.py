@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from scipy import integrate, special, stats
+from scipy import special, stats
 
 import riskrepro as rr
 from tests import strategies as users
@@ -63,13 +63,14 @@ def test_two_claims_of_any_law(recipe, level):
     assume(not warned)
     sf, quantile = survival(law), law.ppf if hasattr(law, "ppf") else law.icdf
     # The smaller claim is below x / 2, or both are above.
-    half = law.cdf(x / 2)
-    part, doubt, *_ = integrate.quad(
-        lambda u: sf(x - quantile(u)), 0, half, epsabs=0, epsrel=1e-8, limit=20, full_output=True
-    )
-    true = 2 * part + sf(x / 2) ** 2
+    t, depth = np.linspace(-3, 3, 1025), -np.log(sf(x / 2))
+    share = special.expit(np.pi * np.sinh(t))  # of the depth; nodes crowd at both ends
+    weights = depth * np.exp(-depth * share) * share * (1 - share) * np.pi * np.cosh(t)
+    terms = (t[1] - t[0]) * weights * sf(x - quantile(-np.expm1(-depth * share)))
+    true = 2 * terms.sum() + sf(x / 2) ** 2
+    doubt = max(abs(terms.sum() - k * terms[::k].sum()) for k in (2, 3))
     assert [found, 1 - level] == pytest.approx(
-        [true, true], rel=1e-5 if level > 0.9999 else 1e-6, abs=20 * doubt
+        [true, true], rel=1e-5 if level > 0.9999 else 1e-6, abs=4 * doubt
     )
 
 

@@ -14,6 +14,7 @@ from tests.fuzz.oracles import fuzz, neighbours, outcome
 from tests.references import worst_error
 
 REFUSALS = "lattice points|unit"
+books = users.books(most=10**6 if users.LONG else 100)
 
 
 def scenarios(q, factors):
@@ -90,7 +91,7 @@ def test_a_small_book_and_its_contributions(book, factors, level):
 
 
 @fuzz
-@given(users.books(most=10**6).filter(lambda book: book.rows <= 10_000), users.factors)
+@given(books.filter(lambda book: book.rows <= 10_000), users.factors)
 def test_a_book_of_any_size_by_its_transform(book, factors):
     q, amount, count = book.columns()
     with outcome(REFUSALS):
@@ -105,7 +106,7 @@ def test_a_book_of_any_size_by_its_transform(book, factors):
 
 
 @fuzz
-@given(users.books(most=10**6), users.one_of(0, 0.05, 0.5), users.levels, st.booleans())
+@given(books, users.one_of(0, 0.05, 0.5), users.levels, st.booleans())
 def test_contributions_of_frequencies_and_of_many_policies(book, cv, level, poisson):
     q, amount, count = book.columns()
     with outcome(REFUSALS) as warned:
