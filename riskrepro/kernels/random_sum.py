@@ -12,7 +12,7 @@ from riskrepro.kernels import convolution, costs, fourier, long_convolution, rec
 from riskrepro.kernels.arrays import ROUNDOFF, Floats
 from riskrepro.kernels.chernoff import Profile, profile
 from riskrepro.kernels.claim_sketch import ClaimSketch, sketched
-from riskrepro.kernels.families import Binomial, Family, Poisson
+from riskrepro.kernels.families import Binomial, Family, Poisson, rarity
 from riskrepro.kernels.positive_counts import PositiveCount, Tabulated, Truncated
 from riskrepro.kernels.tilting import tilt_shapes
 from riskrepro.kernels.transform import Spectrum, Tilted, gaps, invert
@@ -92,7 +92,9 @@ class RandomSum:
             cost = recursion.seconds(base.recursion()[0], self._largest + 1, sizes, high)
             routes.append((cost, lambda: self.by_recursion(base)))
         seconds, positive_terms = min(routes, key=lambda option: option[0])
-        transforming = costs.transform_seconds(high - low, self.count.mean())
+        # A count that may well be small keeps every frequency alive, whatever its mean.
+        few = rarity(self.count.base) if isinstance(self.count, Truncated) else math.inf
+        transforming = costs.transform_seconds(high - low, min(few, self.count.mean()))
         if seconds > transforming * costs.LONG_SHOT or (
             seconds > transforming and not self._sketch.is_heavy(self.count.mean(), self.tail)
         ):

@@ -125,7 +125,7 @@ def _solved(
     """The masses for `number` expected claims, and the tail down to which they hold."""
     # De Pril's recursion for a fixed number of claims counts from the least claim.
     least = claim.start if method == "panjer" and count.fewest == count.most else 0
-    needed = _shortened(claim, tail * 1e-13 / max(number, 1))
+    needed = _shortened(claim, tail * 5e-13 / max(number, 1))
     reduced, step = needed.shifted(-least).trimmed(SMALLEST).reduced()
     problem = _posed(count, reduced, tail)
     if problem is None:
