@@ -71,7 +71,7 @@ def discretize(
     checks.choice(method, "method", ("mean", *_OFFSETS))
     tail = laws.checked_tail(tail)
     claim, rest = _continuous(law), tail * 1e-20
-    sf, unsound = survival(claim, unit, rest * 1e-3)
+    sf, unsound = survival(claim, unit, rest * 1e-12)
     cap = claim.high
     if (
         limit is not None

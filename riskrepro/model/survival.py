@@ -27,19 +27,24 @@ def survival(law: ScipyLaw, step: float, floor: float) -> tuple[Function, float]
         return np.nan_to_num(law._call("pdf", x), posinf=0.0)
 
     def given(x: Floats) -> Floats:
-        return np.asarray(np.clip(np.nan_to_num(law._call("sf", x)), 0, 1))
+        values, near = np.zeros(x.shape), x <= reach
+        values[near] = np.clip(np.nan_to_num(law._call("sf", x[near])), 0, 1)
+        return values
 
     median = float(law.ppf(0.5))
     knots = np.r_[median + step * _FAR, law.high - step * _FAR]
     knots = np.unique(knots[(knots > median) & (knots < law.high)])
-    x = knots[density(knots) * knots > floor]
+    # Far beyond its claims a law may be slow, or complain, so it is asked no further than need be.
+    reach = next((x for x in knots[::16] if law._call("sf", x) <= floor), math.inf)
+    alive = np.flatnonzero(density(knots) * knots > floor)
+    x, ends = knots[alive], np.append(knots, min(law.high, median + 2 * step * _FAR[-1]))
     after = np.minimum(x + np.maximum(step, (x - median) / 1024), (x + law.high) / 2)
     beyond, between = given(x), integrate(density, x, after)
-    wrong = np.abs(beyond - given(after) - between) > 1e-10 * (beyond + between)
+    wrong = np.abs(beyond - given(after) - between) > 1e-10 * (beyond + between) + floor
     if not wrong.any():
         return given, math.inf
     handover = float(np.append(median, x)[np.argmax(wrong | (beyond < _SOUND))])
-    knots = np.r_[knots[knots > handover], min(law.high, median + step * _FAR[-1])]
+    knots = ends[ends.searchsorted(handover) : alive[-1] + 2]
 
     def integrated(x: Floats) -> Floats:
         edges, index = np.unique(np.r_[np.minimum(x, knots[-1]), knots], return_inverse=True)
