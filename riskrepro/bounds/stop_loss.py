@@ -33,7 +33,7 @@ def stop_loss_bounds(
     ----------
     p, q : frozen scipy.stats law or array
         The two laws of the number of claims; an array holds the probabilities of 0, 1, ...
-    severity : array, Distribution or frozen scipy.stats gamma law
+    severity : array, dict, Distribution, or a discrete or gamma scipy.stats law
         The law of one claim; an array holds the probabilities of 0, 1, ... units.
     x : float or array
         The retentions, at least 0.

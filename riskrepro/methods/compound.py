@@ -14,7 +14,7 @@ from riskrepro.kernels.arrays import Floats, sum_from_right
 from riskrepro.kernels.families import Binomial, Family, rarity
 from riskrepro.kernels.positive_counts import Tabulated, Truncated
 from riskrepro.kernels.random_sum import RandomSum
-from riskrepro.kernels.window import SMALLEST, Window
+from riskrepro.kernels.window import MAX_POINTS, SMALLEST, TooManyPointsError, Window
 from riskrepro.methods import continuous
 from riskrepro.methods.verified import verified
 from riskrepro.model import checks, lattice, laws
@@ -24,6 +24,11 @@ from riskrepro.model.severity import severity_law
 from riskrepro.model.sums import Sums
 
 _COARSER = "Put the severity on a unit of {} or more."
+_TOO_COARSE = (
+    "A unit of {} or more would fit, but would distort claims of this size. A continuous law as "
+    "the severity of rr.compound needs no lattice, and with very many claims rr.normal_power of "
+    "a portfolio comes close."
+)
 _LESSER_AIMS = (1e-100, 1e-30, 1e-20, 1e-15, 1e-12, 1e-9, 1e-6)
 
 
@@ -99,12 +104,18 @@ def random_sum(
     """The checked result. Where `tail` is out of reach, the deepest that a lesser aim attains."""
     given = count.base if isinstance(count.base, Tabulated) else Truncated(count.base)
     number = count.positive * given.mean() if count.positive else 0.0
-    with lattice.room(claim.unit, advice):
+    _, centre, second = Sums(claim.masses, signed=False).moments
+    size = claim.start + centre
+    try:
         window, reached = _solved(count, number, claim.window, method, tail)
         for aim in _LESSER_AIMS:
             if tail < aim < reached:
                 attempt = _solved(count, number, claim.window, method, aim)
                 window, reached = attempt if attempt[1] < reached else (window, reached)
+    except TooManyPointsError as error:
+        harmless = error.points / MAX_POINTS < size / 20
+        with lattice.room(claim.unit, advice if harmless else _TOO_COARSE):
+            raise
     support = (
         (count.fewest * claim.low, count.most * claim.high) if number and claim.high else (0, 0)
     )
@@ -112,8 +123,6 @@ def random_sum(
     if not number:
         return Distribution(law)
     spread = count.positive * (given.var() + count.zero * given.mean() ** 2)
-    _, centre, second = Sums(claim.masses, signed=False).moments
-    size = claim.start + centre
     # A count that is nearly always 1 has a variance that cancels to round-off.
     doubt = 1e-14 * number * size * size
     return verified(law, number * size, number * second + spread * size * size, doubt)

@@ -177,7 +177,8 @@ def _lowest_order(book: Portfolio, kind: str, tolerance: float) -> SeriesApproxi
     """Bisect between an order below which the bound must fail and one at which it should hold."""
     terms = cache(partial(width_norm.deltas if kind == "hipp" else width_norm.gammas, book))
     approximation = lru_cache(2)(partial(_of_order, book, kind))
-    ratio = 2 * max((group.highest_q for group in book._groups), default=0.0)
+    q = max((group.highest_q for group in book._groups), default=0.0)
+    ratio = 2 * q if kind == "hipp" else q / (1 - q)  # the most that is left of a term an order on
     spread = 4 * book.std() / book.unit + 1
 
     def may_hold(order: int) -> bool:
@@ -187,7 +188,6 @@ def _lowest_order(book: Portfolio, kind: str, tolerance: float) -> SeriesApproxi
         return inner(sizes, widths) / 4 < tolerance
 
     def should_hold(order: int) -> bool:
-        # Each order multiplies a policy's term by at most 2q.
         return bool(4 * terms(1)[1].sum() * ratio ** (order - 1) < min(tolerance, 0.1))
 
     @cache

@@ -13,7 +13,7 @@ from riskrepro.kernels.arrays import Floats
 from riskrepro.kernels.families import Binomial, Family, NegativeBinomial, Poisson, rarity
 from riskrepro.kernels.positive_counts import Tabulated
 from riskrepro.kernels.window import SMALLEST, Window
-from riskrepro.model import atoms, checks, scipy_laws
+from riskrepro.model import checks, listing, scipy_laws
 
 __all__ = [
     "Binomial",
@@ -177,13 +177,13 @@ def _recognised(family: str, given: dict[str, float]) -> Count | None:
 
 def _listed(law: scipy_laws.ScipyLaw) -> Count:
     """Any discrete SciPy law, by its masses until they end or underflow."""
-    rule = f"a number of claims is 0, 1, 2, ... and here below {atoms.LONGEST:,}"
+    rule = f"a number of claims is 0, 1, 2, ... and here below {listing.LONGEST:,}"
     if not law.discrete:
         raise InputError(f"{law.name} must be a discrete law, such as scipy.stats.poisson(3).")
     if law.low < 0:
         raise InputError(f"{law.name} starts at {law.low:g}, but {rule}.")
-    values, chances, _ = atoms.listed(law, 1e-300)
-    if len(odd := values[(values % 1 != 0) | ((values >= atoms.LONGEST) & (chances > 0))]):
+    values, chances, _ = listing.listed(law, 1e-300)
+    if len(odd := values[(values % 1 != 0) | ((values >= listing.LONGEST) & (chances > 0))]):
         raise InputError(f"{law.name} can be {odd[0]:.15g}, but {rule}.")
     masses = np.bincount(values.astype(np.int64), chances).astype(float, copy=False)
     count = _tabulated(masses)

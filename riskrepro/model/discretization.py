@@ -165,15 +165,20 @@ def _warn_if_distorted(
     k = np.arange(len(masses), dtype=float)
     by_unit = np.array([inner(masses, k), inner(masses, k * k)]) / capped - 1
     by_limit = capped / np.maximum(pieces.sum(axis=1), capped) - 1
-    for cause, lost, change in (
-        (f"A unit of {unit:.15g}", masses[0], by_unit),
-        (f"The limit of {limit or 0:.15g}", 0, by_limit),
+    for cause, lost, change, unless in (
+        (f"A unit of {unit:.15g}", masses[0], by_unit, ""),
+        (
+            f"The limit of {limit or 0:.15g}",
+            0,
+            by_limit,
+            ", as it should if claims are in fact capped",
+        ),
     ):
         if max(lost, *np.abs(change)) > _DISTORTED:
             mean, square = (f"{round(100 * c, 1) + 0:+,.1f}%" for c in change)
             checks.warn(
                 RoundingWarning(
-                    f"{cause} distorts this law: "
+                    f"{cause} distorts this law{unless}: "
                     + (f"{lost:.1%} of the claims become 0, " if lost > 5e-4 else "")
                     + f"the mean changes by {mean} and the mean square by {square}. {_AS_IT_IS}"
                 )

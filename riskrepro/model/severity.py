@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from riskrepro.errors import InputError
-from riskrepro.model import atoms, checks, laws
+from riskrepro.model import checks, laws, listing
 from riskrepro.model.distribution import Distribution
 from riskrepro.model.scipy_laws import ScipyLaw, adapted, is_law
 
@@ -39,7 +39,7 @@ def _from_scipy(law: ScipyLaw, unit: float) -> laws.Law:
             f"The values of {law.name} are its amounts, so it takes no unit. If they count "
             f"steps of {unit:g}, leave unit out and multiply the resulting Distribution by that."
         )
-    values, masses, rest = atoms.listed(law, laws.DEFAULT_TAIL * 1e-30)
+    values, masses, rest = listing.listed(law, laws.DEFAULT_TAIL * 1e-30)
     claim = laws.observed(values, masses)
     # Masses at the ends may have underflowed, or been left off.
     low = min(claim.low, math.ceil(law.low / claim.unit)) if masses[0] == 0 else claim.low

@@ -267,7 +267,8 @@ def test_no_claims(count):
         (140, W1, {}, "count is 140"),
         ([0.5, 0.2, 0.3], W1, {"method": "panjer"}, "Panjer's recursion needs"),
         (stats.poisson(1e300), W1, {}, "lattice points"),
-        (stats.poisson(1e15), W1, {}, "unit of [0-9]+ or more"),
+        (stats.poisson(1e15), W1, {}, "unit of [0-9]+ or more would fit, but would distort"),
+        (stats.poisson(1e5), {10**6: 0.5, 10**6 + 1: 0.5}, {}, "Put the severity on a unit"),
     ],
 )
 def test_bad_input(count, severity, options, message):
