@@ -20,6 +20,7 @@ _DEGREE = 16
 # These points include both ends, so that no kink can hide between the last point and an edge.
 _POINTS = chebyshev.chebpts2(_DEGREE + 1)
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_POINTS, _DEGREE))
+_SHARES = np.gradient(_POINTS) / 2  # of a panel, that each point stands for
 _MOST_PANELS = 2**16
 _gauss = legendre.leggauss(9)
 NODES, WEIGHTS = (_gauss[0] + 1) / 2, _gauss[1] / 2  # Gauss's rule on [0, 1]
@@ -149,7 +150,7 @@ def fit(function: Estimator, edges: Floats, tail: Tail, density: bool = False) -
         x = np.minimum(left + width * (_POINTS[:, None] + 1) / 2, right)
         values, doubts = function(x.ravel()).reshape(2, *x.shape)
         series = matmul(_TO_COEFFICIENTS, values)
-        misfit, doubt = np.abs(series[-2:]).max(axis=0), doubts.max(axis=0)
+        misfit, doubt = np.abs(series[-2:]).max(axis=0), _SHARES @ doubts
         top, bottom = np.abs(values).max(axis=0), np.abs(values).min(axis=0)
         size = np.maximum(bottom, 1e-3 * top) + 1e-200
         # Rounding x moves the value by this much.

@@ -32,7 +32,7 @@ def from_density(density: Estimator, low: float, high: float) -> tuple[Panels, f
     index, tail = math.inf, Tail()
     if x[-1] < high:
         index = _index(x, weight) if high == math.inf else math.inf
-        end, tail = _ending(x, weight, index)
+        end, tail = _ending(x, weight, index, known=False)
         x = x[: end + 1]
         tail = Tail(tail.value / x[-1], tail.error / x[-1], tail.power + 1)
     if len(x) < 2:
@@ -67,10 +67,11 @@ def from_survival(
         x, seen = np.append(x, more), np.hstack((seen, survival(more)))
     end = min(int(np.argmin(np.append(_is_clear(seen), False))), len(x) - 1)
     x, seen = x[: end + 1], seen[:, : end + 1]
+    known = index is not None
     if index is None:
         index = _index(x, seen) if high == math.inf else math.inf
     if x[-1] < high:
-        end, tail = _ending(x, seen, index)
+        end, tail = _ending(x, seen, index, known)
     edges = np.unique(np.minimum(np.concatenate((marks, low + near, x)), min(high, x[end])))
     return fit(survival, edges, tail), index
 
@@ -106,8 +107,8 @@ def _index(x: Floats, seen: Floats) -> float:
     return float(round(power)) if abs(power - round(power)) <= doubt else power
 
 
-def _ending(x: Floats, seen: Floats, index: float) -> tuple[int, Tail]:
-    """The probe at which a power law takes over, and that law."""
+def _ending(x: Floats, seen: Floats, index: float, known: bool) -> tuple[int, Tail]:
+    """The probe at which a power law takes over, and that law. The index is `known`, or measured."""
     doubts = _doubts(x, seen, index)
     # Only the last run of probes that follow the law counts, and in it the last that is as good.
     astray = np.flatnonzero((doubts > 0.1) & _is_clear(seen))
@@ -115,10 +116,11 @@ def _ending(x: Floats, seen: Floats, index: float) -> tuple[int, Tail]:
     end = len(x) - 1 - int(np.argmin(np.maximum(doubts[::-1], 1e-12)))
     if doubts[end] > _STEADY:
         value = max(float(seen[0, -1]), 0.0)
-        return len(x) - 1, Tail(value, value + float(seen[1, -1]), min(index, 4.0))
-    powers = _powers(x, seen)[0]
-    drift = abs(powers[end] - powers[end - 1]) if end > 1 else 0.0
-    # The nearer the power is to a whole number, the more a moment magnifies an error in it.
-    gap = index % 1 or 1.0
-    doubt = (doubts[end] + 3 * drift / gap) / gap + 1e-15
+        error = value + float(seen[1, -1])
+        return len(x) - 1, Tail(value * (value > _FAINTEST), error, min(index, 4.0))
+    doubt = doubts[end] / 2 + 1e-15
+    if not known:
+        # The nearer the power is to a whole number, the more a moment magnifies an error in it.
+        drift, gap = np.ptp(_powers(x, seen)[0][max(end - 1, 1) : end + 1]), index % 1 or 1.0
+        doubt = (doubt + 3 * drift / gap) / gap
     return end, Tail(float(seen[0, end]), float(seen[0, end] * doubt), index)

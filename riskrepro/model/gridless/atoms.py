@@ -96,7 +96,8 @@ class Atoms:
 
     def plus(self, other: Atoms, room: int) -> Atoms:
         """The atoms of the sum of two independent totals: the heaviest, if they exceed `room`."""
-        zero, missed = self.zero * other.zero, self.missed + other.missed
+        zero = self.zero * other.zero
+        missed = max(self.missed * other.total, other.missed * self.total)
         if len(self.points) * len(other.points) > _MOST:
             both = Atoms.of(
                 np.append(self.points, other.points),
@@ -121,7 +122,7 @@ class Atoms:
             least = max(least, float(np.partition(both.masses, -room)[-room]))
         kept = (both.masses >= least) & (both.points > 0)
         points, masses = np.append(0.0, both.points[kept]), np.append(zero, both.masses[kept])
-        return Atoms.of(points, masses, missed + least)
+        return Atoms.of(points, masses, max(missed, least))
 
     def summed(self, count: Generating, rest: float, none: float | None = None) -> Atoms:
         """The atoms of a sum of `count` claims with these atoms, and the mass `rest` elsewhere.

@@ -27,7 +27,7 @@ _NO_LOSS = Known(NOTHING, ZERO, (0.0, 0.0))
 
 
 def _total(terms: list[Term]) -> Total:
-    few = 1 < sum(term.count.most for term in terms) <= MOST_CLAIMS
+    few = 1 < sum(term.count.most for term in terms if term.claim.mass) <= MOST_CLAIMS
     return (Cornered if few and all(term.claim.high < math.inf for term in terms) else Total)(terms)
 
 
@@ -47,11 +47,20 @@ def compounded(count: Count, claim: Loss) -> Loss:
 
 
 def added(a: Loss, b: Loss) -> Loss:
-    parts = [loss for loss in (a, b) if loss.high]
-    if len(parts) < 2:
-        return parts[0] if parts else a
-    terms = (loss.terms if isinstance(loss, Total) else [Term(_ONE, loss)] for loss in parts)
-    return _total([term for some in terms for term in some])
+    terms = _terms(a) + _terms(b)
+    smooth = [term for term in terms if term.claim.mass]
+    steps = [term for term in terms if not term.claim.mass]
+    if steps and smooth and sum(term.count.most for term in smooth) > 1:
+        # A lattice is too fine for any tile, so the other total is averaged over its points.
+        smooth = [Term(_ONE, _total(smooth))]
+    return _total(smooth + steps) if terms else _NO_LOSS
+
+
+def _terms(loss: Loss) -> list[Term]:
+    if not isinstance(loss, Total):
+        return [Term(_ONE, loss)] if loss.high else []
+    parts = (_terms(term.claim) if term.count is _ONE else [term] for term in loss.terms)
+    return [term for part in parts for term in part]
 
 
 def scaled(loss: Loss, factor: float) -> Loss:

@@ -29,10 +29,7 @@ def isf(loss: Loss, chance: Floats) -> Floats:
     if not sure.all():
         levels = np.clip(p[~sure] + np.outer([-1, 1], error[~sure]), 0, 1)
         ends = search(loss, levels.ravel()).reshape(2, -1)
-        with np.errstate(invalid="ignore"):
-            result[1, todo[~sure]] = np.nan_to_num(
-                np.abs(ends - x[~sure]).max(axis=0), nan=math.inf
-            )
+        result[1, todo[~sure]] = np.abs(ends - x[~sure]).max(axis=0)
     return result
 
 
@@ -45,8 +42,7 @@ def _gap(loss: Loss, x: Floats, p: Floats) -> Floats:
     gap = loss.sf(x, rough=True)
     if (unsure := np.abs(gap[0] - p) < 4 * gap[1]).any():
         gap[:, unsure] = loss.sf(x[unsure])
-    gap[0] -= p
-    return gap
+    return np.array([gap[0] - p, gap[1] + ROUNDOFF * p])
 
 
 def search(loss: Loss, p: Floats) -> Floats:
@@ -72,7 +68,7 @@ def search(loss: Loss, p: Floats) -> Floats:
         gap, jump = _gap(loss, x, p[todo])[0], atoms.at(x)
         reached = gap <= np.where(jump > 0, _tied(p[todo]) - p[todo], 0)
         found = reached & (gap + jump > _tied(p[todo]) - p[todo])
-        found |= np.abs(gap) <= 4 * ROUNDOFF * p[todo]
+        found |= np.abs(gap) <= _tied(p[todo]) - p[todo]
         down, up = todo[reached | found], todo[~reached & ~found]
         over[down[moved[down] < 0]] /= 2
         under[up[moved[up] > 0]] /= 2

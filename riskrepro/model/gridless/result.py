@@ -14,14 +14,14 @@ from riskrepro.model import checks, display, lattice, scipy_laws
 from riskrepro.model.cover import Cover
 from riskrepro.model.distribution import Distribution
 from riskrepro.model.gridless import claims, operations, quantiles
-from riskrepro.model.gridless.answers import TOLERANCE, Answers
+from riskrepro.model.gridless.queries import TOLERANCE, Queries
 from riskrepro.model.gridless.loss import Loss
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class Continuous(Answers):
+class Continuous(Queries):
     """A distribution on no lattice: one continuous claim, or what `compound` makes of such claims.
 
     It has the methods of a `Distribution`, and may have atoms, as at 0 and at limits. Answers have
@@ -56,7 +56,7 @@ class Continuous(Answers):
     @staticmethod
     def _of(loss: Loss, shift: float = 0.0) -> Continuous:
         result = Continuous.__new__(Continuous)
-        Answers.__init__(result, loss, shift)
+        Queries.__init__(result, loss, shift)
         return result
 
     @property

@@ -22,7 +22,7 @@ from riskrepro.model.gridless.loss import Loss
 from riskrepro.model.gridless.terms import Term
 
 # The cells in a period at each try, and the relative error at which that try is the last.
-_TRIES = ((2**13, 1e-9), (2**14, 1e-9), (2**16, 1e-7), (2**18, 2e-7), (2**20, 0.0))
+_TRIES = ((2**13, 1e-9), (2**14, 1e-8), (2**16, 3e-7), (2**18, 5e-7), (2**20, 0.0))
 _ROOM = 2**17  # atoms, among all terms
 
 
@@ -32,7 +32,7 @@ class Total(Loss):
         self.low = math.fsum(term.count.fewest * term.claim.low for term in terms)
         self.high = sum(term.count.most * term.claim.high for term in terms)
         self.index = min(term.claim.index for term in terms)
-        self._is_explicit = sum(term.count.most for term in terms) <= 1
+        self._is_explicit = sum(term.count.most for term in terms if term.claim.mass) <= 1
         self._tiles: dict[tuple[int, int], tiles.Tile] = {}
 
     @cached_property
@@ -112,12 +112,16 @@ class Total(Loss):
         result = known.copy()
         if self._is_explicit:
             return result
+        last = np.full(known.shape[1], math.inf)
         for n, aim in _TRIES[: 1 if rough else None]:
             if not len(todo):
                 break
             value, blur, noise = rest(todo, n)
             result[:, todo] = known[:, todo] + [value, blur + noise]
-            todo = todo[blur > np.maximum(aim * size(result[0, todo], todo), 3 * noise)]
+            # A blur that is near the noise, and does not shrink, is noise.
+            mendable = blur > np.where(blur < 0.8 * last[todo], 3, 100) * noise + known[1, todo]
+            last[todo] = blur
+            todo = todo[mendable & (blur > aim * size(result[0, todo], todo))]
         return result
 
     def _over_singles(self, function: Callable[..., Floats], *ends: Floats) -> Floats:

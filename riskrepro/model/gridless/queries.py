@@ -20,7 +20,7 @@ from riskrepro.model.gridless.loss import Loss
 TOLERANCE = 1e-6
 
 
-class Answers:
+class Queries:
     """The half of `Continuous` that answers with numbers. The total is `loss` plus `shift`."""
 
     def __init__(self, loss: Loss, shift: float) -> None:
@@ -126,7 +126,10 @@ class Answers:
         5853.06
         """
         level = checks.probabilities(p, "p")
-        return self._in_money("ppf", level, quantiles.isf(self._loss, 1 - level.ravel()))
+        result, least = quantiles.isf(self._loss, 1 - level.ravel()), np.array([self._loss.low])
+        # 1 - p cannot hold so low a level.
+        result[1, ((level < 1e-14) & (level > self._loss.atoms.at(least))).ravel()] = math.inf
+        return self._in_money("ppf", level, result)
 
     def isf(self, p: ArrayLike) -> Any:
         """The least x with P(S > x) ≤ p.
