@@ -48,12 +48,13 @@ def _times_factor(values: Floats, offsets: Ints, chances: Floats) -> Floats:
 
 
 def _shifted_copies(values: Floats, offsets: Ints, chances: Floats, reach: int) -> Floats:
-    out = np.zeros(len(values) + reach)
+    out, product = np.zeros(len(values) + reach), np.empty(_BLOCK)
     terms = list(zip(offsets.tolist(), chances.tolist(), strict=True))
     for first in range(0, len(values), _BLOCK):
         block = values[first : first + _BLOCK]
         for offset, chance in terms:
-            out[first + offset : first + offset + len(block)] += chance * block
+            target = out[first + offset : first + offset + len(block)]
+            target += np.multiply(block, chance, out=product[: len(block)])
     return out
 
 

@@ -19,8 +19,8 @@ EXPANDED_ROWS = 1000
 # Up to these q, for fixed amounts and for others, the series in the odds is quicker still.
 EXPANDED_Q = 1 / 4, 1 / 12
 
-# With this many expected claims the total is smooth, and about so many frequencies matter.
-SMOOTH_CLAIMS, SMOOTH_FREQUENCIES = 100, 60
+# If the number of claims has this variance the total is smooth, and so many frequencies matter.
+SMOOTH_DOUBT, SMOOTH_FREQUENCIES = 55, 60
 ROW_AT_FREQUENCY = 5e-8  # multiplying one row into the transform at one frequency, for all tilts
 
 # The steps of a convolution.

@@ -10,11 +10,11 @@ from functools import cache, partial
 import numpy as np
 
 from riskrepro.kernels import convolution, costs, cumulant_series, log_series
-from riskrepro.kernels.arrays import Mask
+from riskrepro.kernels.arrays import Mask, inner
 from riskrepro.kernels.chernoff import Profile, profile
 from riskrepro.kernels.groups import Group, largest_claim, moments, origin, select, support
 from riskrepro.kernels.product import tilt_portfolio
-from riskrepro.kernels.tilting import sketch
+from riskrepro.kernels.tilting import log_mixture, sketch
 from riskrepro.kernels.transform import gaps, invert
 from riskrepro.kernels.window import Window, cut_depth, negligible, require_room
 
@@ -68,7 +68,7 @@ def _attempts(
         small, large = _small(bulk, cumulant_series.needed_radius(bulk, tilts))
         light, heavy = _split(large, [log_series.converges(g, tilts[-1]) for g in large])
         spare = min(costs.PATIENCE, cost()) / 4 if attempt else costs.AWKWARD
-        direct, late = _route(light + small, heavy, points, spare, depth)
+        direct, late = _route(light + small, heavy, tilts, points, spare, depth)
         bulk, after = light + small + direct, after + late
         if not bulk or (attempt > 1 and not late):
             return
@@ -105,13 +105,28 @@ def _small(groups: list[Group], radius: float) -> tuple[list[Group], list[Group]
     return _split(groups, masks) if masks else ([], groups)
 
 
+def _doubt(groups: Sequence[Group], theta: float) -> float:
+    """About the variance of the number of claims under a tilt, from a sample of the rows."""
+    doubt = 0.0
+    for group in groups:
+        some = group[:: len(group) // 1000 + 1]
+        _, p, q = log_mixture(some.q, np.zeros(1), theta * some.claim_cumulants()[0])
+        doubt += inner(some.count, p * q) * len(group) / len(some)
+    return doubt
+
+
 def _route(
-    light: list[Group], heavy: list[Group], points: float, spare: float, depth: float
+    light: list[Group],
+    heavy: list[Group],
+    tilts: list[float],
+    points: float,
+    spare: float,
+    depth: float,
 ) -> tuple[list[Group], list[Group]]:
     """Which `heavy` rows to multiply into the transform, and which to convolve in afterwards."""
     if not heavy:
         return [], []
-    smooth = moments(light + heavy)[0] >= costs.SMOOTH_CLAIMS
+    smooth = all(_doubt(light + heavy, tilts[end]) >= costs.SMOOTH_DOUBT for end in (0, -1))
     frequencies = costs.SMOOTH_FREQUENCIES if smooth else points / 2
     multiplying = costs.ROW_AT_FREQUENCY * sum(map(len, heavy)) * frequencies
     if convolution.seconds(heavy, points, depth) <= max(spare, multiplying):

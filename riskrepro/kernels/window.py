@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskrepro.kernels.arrays import Floats, sum_from_right
+from riskrepro.kernels.arrays import BLOCK, Floats, sum_from_right
 
 MAX_POINTS = 2**26
 SMALLEST = 1e-290  # a mass at the end of a law below this is too near underflow to be tilted
@@ -58,8 +58,7 @@ class Window:
         if abs(self.masses[0]) > floor < abs(self.masses[-1]):
             return self
         size = self.masses if self.errors is None else np.abs(self.masses) + self.errors
-        keep = np.abs(size) > floor
-        first, last = int(keep.argmax()), len(keep) - int(keep[::-1].argmax())
+        first, last = _first_above(size, floor), len(size) - _first_above(size[::-1], floor)
         errors = None if self.errors is None else self.errors[first:last]
         return Window(self.start + first, self.masses[first:last], errors)
 
@@ -110,6 +109,15 @@ class Window:
         if worst < tail and lost < tail:
             return tail
         return min(1.0, 10.0 ** math.ceil(math.log10(max(worst, lost) * 1.01)))
+
+
+def _first_above(values: Floats, floor: float) -> int:
+    """Where the first value of that size is, or 0. It is usually near the start."""
+    for first in range(0, len(values), BLOCK):
+        above = np.abs(values[first : first + BLOCK]) > floor
+        if above[index := int(above.argmax())]:
+            return first + index
+    return 0
 
 
 def _plainly_holds(masses: Floats, errors: Floats, tail: float) -> bool:
