@@ -41,7 +41,28 @@ def census(rng: np.random.Generator, first: int) -> pd.DataFrame:
     )
 
 
-CASES = {"round sums": round_sums, "sums in cents": sums_in_cents, "census with rates": census}
+def dated_census(rng: np.random.Generator, first: int) -> pd.DataFrame:
+    born = np.datetime64("1957-01-01") + rng.integers(0, 365 * 50, ROWS)
+    return pd.DataFrame(
+        {
+            "Policy": [f"P{number:08}" for number in range(first, first + ROWS)],
+            "DOB": born.astype(str),
+            "Sex": rng.choice(["M", "F"], ROWS),
+            "Salary": 1000 * np.ceil(rng.lognormal(3.8, 0.6, ROWS)).astype(int),
+            "Multiple": rng.integers(1, 5, ROWS),
+            "Status": np.where(np.arange(ROWS) % 10, "Active", "Left"),
+        }
+    )
+
+
+IN_FORCE = ["--as-of=2026-01-01", "--set=amount = Salary * Multiple", "--where=Status == 'Active'"]
+# Each has what makes the rows, the options, and the share of the rows that they keep.
+CASES = {
+    "round sums": (round_sums, [], 1),
+    "sums in cents": (sums_in_cents, [], 1),
+    "census with rates": (census, [], 1),
+    "dates and a filter": (dated_census, IN_FORCE, 0.9),
+}
 
 
 def write(path: Path, make, millions: int) -> None:
@@ -73,15 +94,16 @@ def main() -> None:
         small, large, rates = (folder / f"{stem}.csv" for stem in ("small", "large", "rates"))
         male = np.geomspace(5e-4, 2e-2, len(AGES)).round(6)
         pd.DataFrame({"Age": AGES, "Male": male, "Female": male / 2}).to_csv(rates, index=False)
-        for case, make in CASES.items():
+        for case, (make, options, kept) in CASES.items():
             write(small, make, 1)
             write(large, make, 10)
-            analyze = ["-m", "riskrepro", "analyze", "--json"]
-            analyze += ["--rates", str(rates)] * (make is census)
+            analyze = ["-m", "riskrepro", "analyze", "--json", *options]
+            analyze += ["--rates", str(rates)] * (make in (census, dated_census))
             baseline = ["-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", str(small)]
             commands = [baseline, [*analyze, str(small)], [*analyze, str(large)]]
             (theirs, one, ten), outputs = best_times(commands, folder)
-            assert [json.loads(output)["size"] for output in outputs[1:]] == [ROWS, 10 * ROWS]
+            sizes = [json.loads(output)["size"] for output in outputs[1:]]
+            assert sizes == [kept * ROWS, kept * 10 * ROWS]
             print(
                 f"{case:18}{theirs:8.2f} s{one:8.2f} s{one / theirs:7.1f}x"
                 f"{ten:8.2f} s{ten / one:7.1f}x",

@@ -11,6 +11,7 @@ from riskrepro.files.wording import quoted
 
 # A mark that is rarer inside cells comes first, and wins a tie.
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
+_OTHER_MARKS = re.compile(r"[;|\t]|[^\d\s],|,(?!\d)")
 _SIGNS = r"[^\w;|,\t]{0,4}"
 _NUMERIC = re.compile(
     rf"(?:[A-Za-z]{{1,3}}(?=[ .$]))?{_SIGNS}\d(?:[\d.,'’ \xa0\u202f]{{0,40}}\d)?(?:[eE][-+]?\d+)?"
@@ -33,27 +34,25 @@ def word_for(mark: str) -> str:
 
 
 def best_separator(splits: Mapping[str, Sequence[Sequence[str]]]) -> str:
-    """The mark that gives a header above rows with numbers, and leaves most standing as numbers.
-
-    `splits` has the first rows as each mark splits them. Spaces split any line, so they count only
-    where no other mark gives a header, and only for rows that have no other mark.
-    """
-
-    def rank(mark: str) -> tuple[int, ...]:
-        rows = [[cell.strip() for cell in row if cell.strip()] for row in splits[mark]]
-        if mark == " ":
-            rows = [[] if re.search(r"[;|\t]|[^\d\s],|,(?!\d)", " ".join(r)) else r for r in rows]
-        rows = [row for row in rows if any(map(str.isalnum, "".join(row)[:500]))]
-        digits = [_numeric_length(row) if len(row) > 1 else 0 for row in rows]
-        # The longest stretch of rows with numbers is the data, if this is the mark.
-        stretches = itertools.groupby(range(len(rows)), lambda i: digits[i] > 0)
-        data = max((list(run) for numeric, run in stretches if numeric), key=len, default=[0])
-        headed = data[0] > 0 and len(rows[data[0] - 1]) > 1
-        widest = 0 if any(digits) or mark == " " else max(map(len, splits[mark]), default=0)
-        return headed and mark != " ", headed, sum(digits), widest, widest == 1 and mark == ","
-
-    return max(splits, key=rank)
+    """The mark that leaves most of the text standing as numbers. `splits` has the first rows."""
+    return max(splits, key=lambda mark: _rank(mark, splits[mark]))
 
 
-def _numeric_length(cells: Sequence[str]) -> int:
-    return sum(len(cell.replace(" ", "")) for cell in cells if _NUMERIC.fullmatch(cell))
+def _rank(mark: str, split: Sequence[Sequence[str]]) -> tuple[float, ...]:
+    """A mark weighs more if it splits the header too. Spaces, which split any line, weigh less."""
+    rows = [row for row in split if re.search(r"^(?!# |//).*\w", "".join(row)[:500].strip())]
+    if mark == " ":
+        rows = [[] if _OTHER_MARKS.search(" ".join(row)) else row for row in rows]
+    numbers = [
+        [c for c in map(str.strip, row) if row[1:] and _NUMERIC.fullmatch(c)] for row in rows
+    ]
+    # The longest stretch of rows with numbers is the data, and may begin with the header.
+    stretches = itertools.groupby(range(len(rows)), lambda i: bool(numbers[i]))
+    data = max((list(run) for numeric, run in stretches if numeric), key=len, default=[])
+    if not data:
+        widest = 0 if mark == " " else max(map(len, split), default=0)
+        return 0, widest, widest == 1 and mark == ","
+    most = max((len(numbers[i]) for i in data[1:][:3]), default=0)
+    is_headed = len(numbers[data[0]]) < most or (data[0] > 0 and len(rows[data[0] - 1]) > 1)
+    length = sum(len(cell.replace(" ", "")) for row in numbers for cell in row)
+    return (length * (10 if is_headed else 1) / (4 if mark == " " else 1),)

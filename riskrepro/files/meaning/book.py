@@ -44,7 +44,7 @@ class Book(Scope):
 
     def figures(self, role: str, column: Column) -> Figures:
         """A column's numbers, scaled as its role has them."""
-        given = self.options.scale("q" if role == "frequency" else role)
+        given = self.options.scale("q" if role == "frequency" and not self.has_rates else role)
         is_money = role == "amount" and given in (None, 1) and not split_scale(column.name, role)[1]
         beside = [c for r in FIGURES for c in candidates(self.file.columns, r, self.named)]
         numbers = self.read(column, beside, is_money)

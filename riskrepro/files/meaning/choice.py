@@ -55,7 +55,8 @@ def candidates_in(
         others = [c.table.area for c in kept if c.table.sheet == table.sheet and c.table.area]
         if area and (tops := [other.top for other in others if other.overlaps(area)]):
             # A table whose rows begin above a better header ends there.
-            if min(tops) < area.top + 2 or table.likeness < 2 or not candidate.serves:
+            has_rows = min(tops) > area.top + 1 + (table.likeness < 2) and table.likeness
+            if not (has_rows and candidate.known):
                 continue
             table = replace(table, area=replace(area, bottom=min(tops) - 1))
         kept.append(replace(candidate, table=table))
@@ -132,9 +133,10 @@ def with_others_noted(chosen: Sequence[Table], candidates: Sequence[Candidate], 
     below = [area for area in areas if table.area and area.shares_columns(table.area)]
     if beside := [area for area in areas if area not in below]:
         table = table.noting(f"Left out {listed(beside, 5)}, beside the table.")
-    if below:
+    above = [c.table for c in candidates if _is_like_above(c.table, chosen)]
+    if below := below + [other.area for other in above if other.area]:
         table = table.warning(
-            f"Only {table.area} was read: {listed(below, 5)}, below it, has a header of its own. "
+            f"Only {table.area} was read: another header starts {listed(below, 5)}. "
             f"{flag} says which cells to read."
         )
     return table
@@ -154,6 +156,14 @@ def with_units(table: Table) -> Table:
     return table.noting(f"Took {table.place([0])} to give the columns' units.").without(
         np.arange(1)
     )
+
+
+def _is_like_above(other: Table, chosen: Sequence[Table]) -> bool:
+    """Whether a table that was not chosen stands above the first that was, with its headers."""
+    first = chosen[0]
+    shared = {c.name for c in other.columns} & {c.name for c in first.columns} - {""}
+    is_above = other.sheet == first.sheet and _corner(other)[0] < _corner(first)[0]
+    return is_above and len(shared) > 1 and other.likeness > 0
 
 
 def _has_units(table: Table) -> bool:

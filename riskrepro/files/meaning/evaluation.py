@@ -19,7 +19,7 @@ from riskrepro.files.meaning.keys import key_name, key_value
 from riskrepro.files.tables.dates import readings
 from riskrepro.files.tables.faults import Fault
 from riskrepro.files.tables.numbers import as_decimal
-from riskrepro.files.wording import quoted
+from riskrepro.files.wording import printable, quoted
 from riskrepro.kernels.arrays import Floats, Ints, Mask
 
 Value = TypeVar("Value")
@@ -78,7 +78,7 @@ class Evaluation:
             case ast.Compare() | ast.BoolOp() | ast.UnaryOp():
                 return self.truth(node, rows).astype(float)
         commas = " Write numbers with no commas." * isinstance(node, ast.Tuple)
-        raise self._expression.error(f"{quoted(ast.unparse(node))} is not a number.{commas}")
+        raise self._expression.error(f"{printable(ast.unparse(node))} is not a number.{commas}")
 
     def truth(self, node: ast.expr, rows: Mask) -> Mask:
         match node:
@@ -166,8 +166,8 @@ class Evaluation:
             case ast.Constant(str(text)) if len(found := set(readings(text, 2068)) - {0}) == 1:
                 return np.full(len(rows), found.pop())
         raise self._expression.error(
-            f"{ast.unparse(node)} is not a date such as '2026-01-31'. Other text has no order: "
-            "compare it with ==, != or in."
+            f"{printable(ast.unparse(node))} is not a date such as '2026-01-31'. Other text has "
+            "no order: compare it with ==, != or in."
         )
 
     def _applied(self, function: Callable[..., Any], parts: list[ast.expr], rows: Mask) -> Floats:

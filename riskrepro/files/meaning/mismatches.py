@@ -57,7 +57,7 @@ def _trait(column: Column) -> str | None:
 def _of_title(scope: Scope, used: UsedRates, kept: Mask) -> Iterator[str]:
     """A table whose title names one sex, used for the other."""
     table = used.rates.table
-    titled = traits_of(" ".join([table_name(table) or "", *table.titles[:5]])).get("sex")
+    titled = traits_of(table_name(table) or "").get("sex")
     if not titled or "sex" in used.rates.names or "sex" in used.traits[0]:
         return
     other = "female" if titled == "male" else "male"

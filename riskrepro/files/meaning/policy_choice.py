@@ -65,7 +65,8 @@ def _completes(
     )
     for role in (*needed, *(("count", "share") if is_level else ())):
         theirs = candidates(other.columns, role, named) if len(other) else []
-        if theirs and is_figure(theirs[0].cell(0)) and not candidates(table.columns, role, named):
+        has_figures = theirs and any(map(is_figure, theirs[0].between(0, 20).cells()))
+        if has_figures and not candidates(table.columns, role, named):
             return True
     return False
 

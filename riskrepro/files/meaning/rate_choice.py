@@ -27,7 +27,7 @@ def rate_layouts(
 
     def judge(table: Table) -> tuple[int, int]:
         layout = layout_of(table, policies, options)
-        by_trait = any(layout.traits(column)[0] for column in layout.rates)
+        by_trait = 0 < len(layout.rates) == len(table.columns) and layout.traits(layout.rates[0])[0]
         is_complete = table.about or (
             layout.rates and (layout.keys or by_trait or layout.kind == "age")
         )

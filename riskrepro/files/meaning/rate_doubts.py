@@ -49,10 +49,14 @@ def table_name(table: Table) -> str | None:
         return f"{table.about.name}: {table.about.description}"
     if table.about:
         return table.about.name
-    groups = {column.group for column in table.columns}
+    groups, name = {column.group for column in table.columns}, next(iter(table.titles), "")[:200]
+    labels = [*groups] if len(groups) == 1 else []
+    whose = next((t for t in labels + [*table.titles[:0:-1]] if len(t) < 40 and traits_of(t)), "")
     if len(table.titles) == 1 and groups != {""}:  # The one row above is a row of labels.
-        return groups.pop()[:200] if len(groups) == 1 else None
-    return next((title[:200] for title in table.titles), None)
+        name = "".join(labels)[:200]
+    if whose and (traits_of(name) or whose == name):
+        return name if traits_of(name) == traits_of(whose) else whose
+    return ": ".join(filter(None, [name, whose])) or None
 
 
 def falls_like_survivors(layout: Layout, numbers: Sequence[Numbers]) -> bool:

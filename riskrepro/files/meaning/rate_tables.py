@@ -59,10 +59,14 @@ def read_rates(layout: Layout, options: Options) -> RateTable:
     refuse(table, misshapen(table), flag="--rates-range")
     scope = Scope(table, options)
     filtered = scope.filter([parse(text, "--rates-where") for text in options.rates_where])
-    refuse(table, filtered.faults, filtered.kept, flag="--rates-range")
+    kept = filtered.kept.copy()
+    for column in table.columns:  # A gap meets no condition on the rates.
+        if column.position in scope.mentioned & {rates.position for rates in layout.rates}:
+            kept &= ~column.where(NO_VALUE.fullmatch)
+    refuse(table, filtered.faults, kept, flag="--rates-range")
     mentioned, scope = (
         scope.mentioned,
-        Scope(scope.table.without(np.flatnonzero(~filtered.kept)), options),
+        Scope(scope.table.without(np.flatnonzero(~kept)), options),
     )
 
     now = {column.position: column for column in scope.table.columns}

@@ -55,6 +55,9 @@ def _above_one(figures: Figures, role: str, among: Mask, of_policies: bool) -> F
         advice = (
             f"Correct the file. Or, if that is a pool's expected number of claims, add {pools}."
         )
+    elif role == "q":
+        rest = option("--rates-where", f"{as_name(column.name)} <= 1")
+        advice = f"Too few are above 1 for a scale to explain it. To leave them out, add {rest}."
     what = "a probability" if role == "q" else "a share between 0 and 1"
     return Fault.of_cells(column, above, f"is not {what}", advice)
 

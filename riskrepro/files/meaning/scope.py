@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import datetime
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -25,6 +26,8 @@ from riskrepro.files.tables.shapes import NO_VALUE, is_number
 from riskrepro.files.tables.table import Table
 from riskrepro.files.wording import listed, quoted
 from riskrepro.kernels.arrays import Floats, Ints, Mask
+
+_OPEN_BAND = re.compile(r"[0-9]{1,4}\+")
 
 
 @dataclass(frozen=True)
@@ -127,13 +130,19 @@ class Scope:
         )
 
     def numbers(self, name: str) -> tuple[Floats, list[Fault]]:
-        """The numbers as written, but that 5% is 0.05."""
+        """The numbers as written, but that 5% is 0.05, and the open band 110+ is 110."""
         found = self.read(self.column(name))
-        per = np.array([spelling.per or 1.0 for spelling in found.survey.spellings])
-        values = (
-            found.values if (per == 1).all() else scaled(found.values, per=per[found.survey.codes])
-        )
-        return values, found.faults
+        survey, values, faults = found.survey, found.values, found.faults
+        if any(spelling.per for spelling in survey.spellings):
+            per = np.array([spelling.per or 1.0 for spelling in survey.spellings])
+            values = scaled(values, per=per[survey.codes])
+        if any(_OPEN_BAND.fullmatch(shape.strip()) for shape in survey.shapes):
+            is_open, values = survey.column.where(_OPEN_BAND.fullmatch), values.copy()
+            values[is_open] = [
+                float(c[:-1]) for c in survey.column.take(np.flatnonzero(is_open)).cells()
+            ]
+            faults = [fault.among(~is_open) for fault in faults]
+        return values, faults
 
     def dates(self, name: str) -> tuple[Ints, list[Fault]]:
         column = self.column(name)

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from riskrepro.errors import InputError
 from riskrepro.files.formats import arrow
 from riskrepro.files.formats.cells import Rows
-from riskrepro.files.tables.clutter import TOTAL_LABEL, TOTAL_WORDS
+from riskrepro.files.tables.shapes import TOTAL_LABEL, TOTAL_WORDS
 from riskrepro.files.tables.table import Table
 from riskrepro.files.wording import quoted
 from riskrepro.kernels.arrays import Floats, Mask

@@ -46,9 +46,10 @@ class Surveyor:
         """The columns of each table that would have its header on this row.
 
         A column parts two tables if it has no header and is empty in most of the first rows. It is
-        only a spacer if the two sides fill the same rows and the right one goes on from the left.
+        only a spacer if the sides fill the same rows, and neither repeats or looks up the other.
         """
-        header, below = self.row(top), self.below(top)
+        header = self.row(top)
+        below = [row for row in self.below(top) if any(map(shapes.is_figure, row))]
         filled = [sum(bool(row[i]) for row in below) for i in range(len(header))]
         in_use = [bool(name) or 2 * n > len(below) for name, n in zip(header, filled, strict=True)]
         bands: list[range] = []
@@ -105,19 +106,36 @@ class Surveyor:
     def _is_one_table(self, top: int, left: range, right: range) -> bool:
         ours, theirs = ([name.lower() for name in self.row(top, b) if name] for b in (left, right))
         goes_on = len(theirs) < len(ours) and ours[-len(theirs) :] == theirs
-        if (set(ours) & set(theirs) and not goes_on) or not self.below(top, right):
-            return False
-        if len(right) > 1 and not self.below(top, left):
+        if set(ours) & set(theirs) and not goes_on:
             return False
         end = min(self.bottom(top, band)[0] for band in (left, right))
         first, second = (self._in_use(band)[top:end] for band in (left, right))
-        for i in map(int, top + np.flatnonzero(first != second)[: _SAMPLE + 1]):
-            is_after = i - top > np.flatnonzero(first & second)[-1]
-            if not is_after or self._has_figure(i, left) or self._has_figure(i, right):
+        both = range(left.start, right.stop)
+        gap = top + int(np.append(first | second, False).argmin())
+        for i in map(int, top + np.flatnonzero(first != second)[:_PAGE]):
+            # Units, footnotes and totals need not reach both sides.
+            is_text = not self._has_figure(i, both) and (first[i - top] or not top + 2 < i < gap)
+            if not is_text and not any(map(shapes.TOTAL_LABEL.fullmatch, self.row(i, both))):
                 return False
-        if 1 in (len(left), len(right)) or first.sum() > _NO_ACCIDENT:
+        if len(left) == 1 or second.sum() > _NO_ACCIDENT:
             return True
-        return not _are_labels([row[0] for row in self.below(top, right)])
+        own, other = self.labels(top, right), self.labels(top, left)
+        if own and (len(right) == 2 or self._draws_on(top, left, own)):
+            return False
+        return shapes.counts_up(other) or not self._draws_on(top, right, other)
+
+    def labels(self, top: int, band: range) -> list[str]:
+        """The first cells of a band, if they name rows of figures as in a table of its own."""
+        rows = [row for row in self.below(top, band) if any(map(shapes.is_figure, row[1:]))]
+        cells = [row[0] for row in rows if row[0]]
+        are_names = len(set(cells)) == len(cells) > 1 and not all(map(shapes.is_figure, cells))
+        are_numbered = len(cells) > 2 and shapes.counts_up(cells)
+        return cells if self.row(top, band)[0] and (are_names or are_numbered) else []
+
+    def _draws_on(self, top: int, band: range, labels: Sequence[str]) -> bool:
+        """Whether most cells of some column are among the labels of another table."""
+        columns = zip(*self.below(top, band), strict=True)
+        return any(2 * sum(cell in labels for cell in cells) > len(cells) for cells in columns)
 
     def _rows_after(self, top: int) -> range:
         return range(top + 1, min(top + 1 + _SAMPLE, len(self.grid)))
@@ -139,9 +157,3 @@ class Surveyor:
     def _find_in_use(self, band: range) -> Mask:
         in_use: Mask = np.logical_or.reduce([self.grid.columns[i].filled() for i in band])
         return in_use
-
-
-def _are_labels(cells: Sequence[str]) -> bool:
-    """Whether a first column names its rows, as that of a table of its own does."""
-    are_names = len(set(cells)) == len(cells) and not all(map(shapes.is_figure, cells))
-    return are_names or shapes.counts_up(cells)

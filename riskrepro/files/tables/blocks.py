@@ -6,13 +6,14 @@ when a row of units stands under the header. `meaning` chooses among them.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
 
 import numpy as np
 
 from riskrepro.files import limits
-from riskrepro.files.formats.cells import Column, Grid
+from riskrepro.files.formats.cells import Column, Grid, letters
 from riskrepro.files.tables import shapes
 from riskrepro.files.tables.areas import Area
 from riskrepro.files.tables.bands import Surveyor
@@ -40,7 +41,7 @@ def _anywhere(surveyor: Surveyor) -> Iterator[Table]:
     found = False
     for top in tops:
         row, below = surveyor.row(top), surveyor.below(top)
-        if not any(shapes.is_word(cell) and cell for cell in row):
+        if not any(map(shapes.is_word, row)):
             continue
         for band in surveyor.bands(top) if _may_head(row, below) else ():
             header = surveyor.row(top, band)
@@ -54,9 +55,21 @@ def _anywhere(surveyor: Surveyor) -> Iterator[Table]:
             if likeness == 2:
                 bodies.append((range(top + 1, end), band))
             found = True
-            yield _cut(surveyor, top, end, band, likeness)
+            table = _cut(surveyor, top, end, band, likeness)
+            yield table.warning(*_on_spacers(surveyor, top, band, table))
     if not found:
         yield from _within(surveyor, Area(1, limits.ROWS, 0, limits.COLUMNS))
+
+
+def _on_spacers(surveyor: Surveyor, top: int, band: range, table: Table) -> Iterator[str]:
+    """A warning where what follows an empty column has labels of its own."""
+    used = [column.position for column in table.columns]
+    for before, after in itertools.pairwise(used):
+        if after > before + 1 and surveyor.labels(top, range(after, band.stop)):
+            yield (
+                f"{table.area} was read as one table across the empty column "
+                f"{letters(before + 1)}, since both sides fill the same rows."
+            )
 
 
 def _may_head(row: shapes.Row, below: Sequence[shapes.Row]) -> bool:
@@ -137,9 +150,10 @@ def _headings(surveyor: Surveyor, top: int, band: range) -> tuple[list[str], lis
     start = top - 1 if top and any(surveyor.row(top - 1, band)) else top - 2
     for i in range(start, max(start - 2, -1), -1):
         labels = surveyor.row(i, band)
-        if not any(labels):
+        filled, has_figures = sum(map(bool, labels)), any(map(shapes.is_figure, labels))
+        if not filled or (has_figures and filled > 1 and (i < top - 1 or labels[0])):
             break
-        label, is_title = "", sum(map(bool, labels)) == 1 and bool(labels[0])
+        label, is_title = "", filled == 1 and bool(labels[0])
         for j, cell in enumerate(labels):
             label = cell or label
             if i == top - 1 and shapes.is_word(cell) and not names[j] and not is_title:

@@ -21,12 +21,6 @@ from riskrepro.files.tables.table import Table
 from riskrepro.files.wording import quoted
 from riskrepro.kernels.arrays import Mask
 
-TOTAL_WORDS = (
-    "(?:grand|sub)?[ -]?total(?:s|e|es|t)?|totaal|sum|summe|summa|suma|somme|somma|soma|razem"
-    "|(?:gesamt|zwischen)summe|(?:ins)?gesamt(?:ergebnis)?|ergebnis|celkem|yhteensä|i alt"
-    "|all|overall|итого|всего|合計|合计"
-)
-TOTAL_LABEL = re.compile(rf"(?i)\W*(?:{TOTAL_WORDS})(?: g[eé]n[eé]ral)?\W*")
 _FOOTNOTES = 50
 _REMARK = re.compile(
     r"(?i)\*|\(?\d[\d,.]* (rows?|records?)\b|(source|notes?|quelle)\s*:"
@@ -131,7 +125,7 @@ def _remarks(table: Table, empty: Rows, lone: Rows) -> Rows:
     if is_sparse.all():
         return comments
     last = int(np.flatnonzero(~is_sparse)[-1])
-    after_total = any(TOTAL_LABEL.fullmatch(column.cell(last)) for column in table.columns)
+    after_total = any(shapes.TOTAL_LABEL.fullmatch(column.cell(last)) for column in table.columns)
     footnotes: list[int] = []
     for row in lone[lone > last][:_FOOTNOTES]:
         text = row_text(table, row)

@@ -18,6 +18,12 @@ Row = Sequence[str]
 NO_VALUE = re.compile(
     rf"(?i)[-–—.:?]*|n[/.]?a\.?|nan|null|none|nil|tb[acd]|unknown|missing|{ERROR.pattern}"
 )
+TOTAL_WORDS = (
+    "(?:grand|sub)?[ -]?total(?:s|e|es|t)?|totaal|sum|summe|summa|suma|somme|somma|soma|razem"
+    "|(?:gesamt|zwischen)summe|(?:ins)?gesamt(?:ergebnis)?|ergebnis|celkem|yhteensä|i alt"
+    "|all|overall|итого|всего|合計|合计"
+)
+TOTAL_LABEL = re.compile(rf"(?i)\W*(?:{TOTAL_WORDS})(?: g[eé]n[eé]ral)?\W*")
 COMMENT = r"\s*(#\s|//|```|[-=_+|]{3})"
 _DATE_OR_BAND = re.compile(r"[<>]? ?[09][-–+:./T 09]*")
 
