@@ -109,4 +109,3 @@ def main() -> None:
                 f"{ten:8.2f} s{ten / one:7.1f}x",
                 flush=True,
             )
-    print(f"{'target, at most':18}{3:27}x{12:17}x")

@@ -1,4 +1,6 @@
 import io
+import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,8 @@ from riskrepro.files.rows import read_rows
 
 
 def _source(content):
+    if isinstance(content, dict):
+        return {key: _source(value) for key, value in content.items()}
     if isinstance(content, str):
         content = content.encode()
     return io.BytesIO(content) if isinstance(content, bytes) else content
@@ -22,9 +26,12 @@ def samples():
 @pytest.fixture(scope="session")
 def read():
     """Read policies, and rates, given as text, bytes, a path or a DataFrame."""
-    return lambda policies, rates=None, **options: read_rows(
-        _source(policies), _source(rates), Options(**options)
-    )
+
+    def read(policies, rates=None, *, identify=False, by=None, **options):
+        files = _source(policies), _source(rates)
+        return read_rows(*files, Options(**options), identify=identify, by=by)
+
+    return read
 
 
 @pytest.fixture(scope="session")
@@ -48,3 +55,24 @@ def refusal(read):
         return str(caught.value)
 
     return refusal
+
+
+@pytest.fixture(scope="session")
+def advised():
+    """The options that a message advises, as keywords. Of two for one thing, the first counts."""
+
+    def advised(message):
+        options = {}
+        for flag, word in re.findall(r"""--([a-z-]+) ("[^"]*"|'[^']*'|\S+)""", message):
+            name, value = flag.replace("-", "_"), shlex.split(word.rstrip(".,"))[0]
+            if name in ("column", "key"):
+                key, _, header = value.partition("=")
+                if "HEADER" not in value:
+                    options.setdefault(f"{name}s", {}).setdefault(key, header or None)
+            elif name == "set":
+                options.setdefault(name, []).append(value)
+            elif name != "rates":
+                options.setdefault(name, float(value) if name.endswith(("_per", "_in")) else value)
+        return options
+
+    return advised

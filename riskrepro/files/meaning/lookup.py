@@ -118,7 +118,7 @@ def _missing(rates: RateTable, places: Places, by: list[Column], rows: Mask) -> 
         values = groups_of([ours], [rates.names[i]], len(ours))[0]
         if not {value for (value,) in values} & {key[i] for key in rates.index}:
             dropping = option("--key", f"{ours.name}=")
-            advice += f"\nNo value of column {ours.label} is in both. If it is no key: {dropping}"
+            advice = f"No value of column {ours.label} is in both. If it is no key: {dropping}"
     return Fault(rows, describe, advice)
 
 

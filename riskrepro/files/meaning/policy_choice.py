@@ -60,7 +60,7 @@ def _completes(
     table: Table, other: Table, named: Mapping[str, str | None], needed: Sequence[str]
 ) -> bool:
     """Whether a neighbour has a column that the table needs, or a count or share for its rows."""
-    is_level = table.header_line == other.header_line and 2 * choice.height(other) > choice.height(
+    is_level = table.header_line == other.header_line and 2 * choice.height(other) >= choice.height(
         table
     )
     for role in (*needed, *(("count", "share") if is_level else ())):

@@ -51,7 +51,7 @@ def table_name(table: Table) -> str | None:
         return table.about.name
     groups, name = {column.group for column in table.columns}, next(iter(table.titles), "")[:200]
     labels = [*groups] if len(groups) == 1 else []
-    whose = next((t for t in labels + [*table.titles[:0:-1]] if len(t) < 40 and traits_of(t)), "")
+    whose = next((t for t in [*labels, *table.titles[:0:-1]] if len(t) < 40 and traits_of(t)), "")
     if len(table.titles) == 1 and groups != {""}:  # The one row above is a row of labels.
         name = "".join(labels)[:200]
     if whose and (traits_of(name) or whose == name):
@@ -60,13 +60,13 @@ def table_name(table: Table) -> str | None:
 
 
 def falls_like_survivors(layout: Layout, numbers: Sequence[Numbers]) -> bool:
-    """Whether every column of "rates" starts at 1, 100 or a large number, and falls with age."""
+    """Whether every column of "rates" starts at 1, or at 100 or more, and falls with age."""
 
     def falls(found: Numbers) -> bool:
         values = found.values[~np.isnan(found.values)]
         if len(np.unique(values)) < 3 or split_scale(found.survey.column.name, "q")[1]:
             return False
-        return bool((np.diff(values) <= 0).all() and (values[0] in (1, 100) or values[0] >= 1000))
+        return bool((np.diff(values) <= 0).all() and (values[0] == 1 or values[0] >= 100))
 
     ages = [key_value(cell, "age") for cell in layout.ages.cells()[:2]] if layout.ages else []
     rising = len(ages) == 2 and all(map(str.isdigit, ages)) and int(ages[0]) < int(ages[1])

@@ -160,6 +160,8 @@ def _headings(surveyor: Surveyor, top: int, band: range) -> tuple[list[str], lis
                 names[j] = cell
             elif names[j] != label:
                 groups[j] = f"{label} {groups[j]}".strip()
+        if is_title:
+            break
     return names, groups
 
 

@@ -113,3 +113,21 @@ def test_an_unquoted_thousands_comma_is_refused(refusal, header):
 def test_a_short_row_is_noted_or_between_spaces_refused(read, refusal):
     assert "line 3" in read("q,amount,note\n0.1,5,a\n0.1,6\n").notes[0]
     assert "line 3" in refusal("q age amount premium\n0.1 30 5 1\n0.1    6 1\n")
+
+
+@pytest.mark.parametrize("cell", ["x" * 200_000, '"' + "a line\n" * 30_000 + '"'], ids=len)
+def test_a_long_cell_is_no_unclosed_quote(triples, cell):
+    assert triples(f"q,amount,note\n0.1,5,{cell}\n0.2,6,\n") == [(0.1, 5, 1), (0.2, 6, 1)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Acme, Inc.\nq;amount\n0,5;1250\n\nPrinted 5 May, 2026\nSource: HR, 2026",
+        "q,amount,codes,2025\n0.5,1250,1;2;3;4;5;6;7,3",
+        "Sum insured,q,phone\n# checked\n1 250,0.5,+44 20 7946 0958",
+        "Nowhere, 2026\n\n  q  amount\n 0,5  1250",
+    ],
+)
+def test_the_separator_is_not_the_mark_inside_the_cells(triples, text):
+    assert triples(text) == [(0.5, 1250, 1)]

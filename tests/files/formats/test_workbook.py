@@ -151,3 +151,62 @@ def test_what_unpacks_past_the_limit_is_refused_unopened(refusal, monkeypatch):
 @pytest.mark.parametrize("write", [lambda rows: xlsx(Data=rows), xls])
 def test_a_workbook_cut_short_is_refused(refusal, write):
     assert "damaged" in refusal(write(TABLE)[:1500])
+
+
+def xls_with_errors():
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Data")
+    for j, (header, value) in enumerate(zip(*TABLE[:2], strict=True)):
+        sheet.write(0, j, header)
+        sheet.write(1, j, value)
+        sheet.row(2).set_cell_error(j, "#REF!")
+    return saved(book)
+
+
+def ods_with(cell):
+    old = b'office:value-type="string" office:string-value="?"><text:p>?</text:p>'
+    return edited(
+        ods([*TABLE[:2], ["?", "?"]]), "content.xml", old, b'table:formula="of:=A9"' + cell
+    )
+
+
+@pytest.mark.parametrize(
+    ("write", "cell"),
+    [
+        (lambda: xlsx(Data=[*TABLE[:2], ["#N/A", "#REF!"], TABLE[1]]), "#N/A"),
+        (lambda: xlsx(Data=[*TABLE[:2], ["=A2", "=2*B2"]]), "#NO SAVED VALUE"),
+        (xls_with_errors, "#REF!"),
+        (
+            lambda: ods_with(b' office:value-type="float" office:value="0"><text:p>#N/A</text:p>'),
+            "#N/A",
+        ),
+        (lambda: ods_with(b">"), "#NO SAVED VALUE"),
+    ],
+)
+def test_a_row_of_failed_formulas_is_not_taken_for_an_empty_one(refusal, write, cell):
+    assert f"row 3, column 'q': '{cell}' is not a number" in refusal(write())
+
+
+def test_formulas_count_as_their_saved_values_even_if_those_are_empty(triples):
+    data, sheet = xlsx(Data=[TABLE[0], [0.5, "=3+4"], ["=Z1", "=Z1"]]), "xl/worksheets/sheet1.xml"
+    data = edited(data, sheet, b"<f>3+4</f><v />", b"<f>3+4</f><v>7</v>")
+    data = edited(data, sheet, b"><f>Z1</f><v />", b' t="str"><f>Z1</f><v></v>')
+    assert triples(data) == [(0.5, 7, 1)]
+
+
+def test_a_huge_duration_in_an_unused_column_is_no_damage(triples):
+    rows = [["q", "amount", "time"], [0.5, 7, 1e12]]
+    assert triples(xlsx({"C2": "[h]:mm"}, Data=rows)) == [(0.5, 7, 1)]
+
+
+def test_sheets_of_periods_with_the_sexes_side_by_side(read, refusal, advised):
+    def sheet(q):
+        header = ["age", "mx", "qx", "lx"]
+        labels = [["Invented life tables"], ["Males", None, None, None, None, "Females"]]
+        return [*labels, [*header, None, *header], [30, 0.3, q, 900, None, 30, 0.2, q / 2, 950]]
+
+    lives = "age,sex,amount\n30,F,1\n30,M,1"
+    data = xlsx(Contents=[["Tables"]], **{"2020-2022": sheet(0.25), "2019-2021": sheet(0.5)})
+    rows = read(lives, data, **advised(refusal(lives, data)))
+    assert (rows.q.tolist(), rows.warnings) == ([0.125, 0.25], [])
+    assert rows.rate_tables[1].table_name == "Invented life tables: Females"
