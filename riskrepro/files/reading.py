@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from riskrepro.files.formats.cells import Column
-from riskrepro.files.meaning.claims import Policies
+from riskrepro.files.meaning.exposures import Policies
 from riskrepro.files.meaning.lookup import UsedRates
 from riskrepro.files.meaning.rate_doubts import age_basis, table_name
 from riskrepro.files.meaning.scales import Figures

@@ -11,7 +11,7 @@ from riskrepro.errors import InputError
 from riskrepro.files import reading
 from riskrepro.files.formats.cells import Column, Progress
 from riskrepro.files.formats.sources import Source, read_grids
-from riskrepro.files.meaning.claims import read_policies
+from riskrepro.files.meaning.exposures import read_policies
 from riskrepro.files.meaning.lives import by_life, labels_of
 from riskrepro.files.meaning.lookup import RateSources
 from riskrepro.files.meaning.naming import candidates, the_column

@@ -8,7 +8,7 @@ import numpy as np
 
 from riskrepro.files.formats import arrow
 from riskrepro.files.formats.cells import Column, Rows, encode
-from riskrepro.files.meaning.claims import Claims
+from riskrepro.files.meaning.exposures import Exposures
 from riskrepro.files.meaning.scope import Scope
 from riskrepro.files.tables.faults import Fault, refuse
 from riskrepro.files.tables.numbers import as_decimal
@@ -26,7 +26,7 @@ def labels_of(column: Column, rows: Rows) -> tuple[list[str], Rows]:
     return list(known), np.array(merged, dtype=np.int64)[codes]
 
 
-def by_life(claims: Claims, column: Column, scope: Scope) -> tuple[Claims, Rows]:
+def by_life(claims: Exposures, column: Column, scope: Scope) -> tuple[Exposures, Rows]:
     """An entry for each life, at its first row; and the life of each of the entries given."""
     table, (names, life) = scope.table, labels_of(column, claims.rows)
     first = np.unique(life, return_index=True)[1]

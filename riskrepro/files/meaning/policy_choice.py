@@ -60,9 +60,8 @@ def _completes(
     table: Table, other: Table, named: Mapping[str, str | None], needed: Sequence[str]
 ) -> bool:
     """Whether a neighbour has a column that the table needs, or a count or share for its rows."""
-    is_level = table.header_line == other.header_line and 2 * choice.height(other) >= choice.height(
-        table
-    )
+    is_tall = 2 * choice.height(other) >= choice.height(table)
+    is_level = is_tall and table.header_line == other.header_line
     for role in (*needed, *(("count", "share") if is_level else ())):
         theirs = candidates(other.columns, role, named) if len(other) else []
         has_figures = theirs and any(map(is_figure, theirs[0].between(0, 20).cells()))

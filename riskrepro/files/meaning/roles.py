@@ -10,7 +10,7 @@ from riskrepro.files.meaning.expressions import as_name
 from riskrepro.files.meaning.scales import Figures
 from riskrepro.files.options import SCALE_FLAGS
 from riskrepro.files.tables.faults import Fault, touched
-from riskrepro.files.tables.survey import Survey
+from riskrepro.files.tables.spelling_survey import Survey
 from riskrepro.files.wording import listed, option
 from riskrepro.kernels.arrays import Floats, Mask
 

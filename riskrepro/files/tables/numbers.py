@@ -12,7 +12,7 @@ from riskrepro.files.formats.cells import Column
 from riskrepro.files.options import MARKS
 from riskrepro.files.tables.faults import Fault
 from riskrepro.files.tables.spelling import DROP
-from riskrepro.files.tables.survey import Survey, survey_of
+from riskrepro.files.tables.spelling_survey import Survey, survey_of
 from riskrepro.files.tables.table import Table
 from riskrepro.files.wording import quoted
 from riskrepro.kernels.arrays import Floats

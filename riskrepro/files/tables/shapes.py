@@ -10,7 +10,7 @@ import numpy as np
 
 from riskrepro.files.formats.cells import ERROR, Column, Rows
 from riskrepro.files.tables.spelling import FULL_WIDTH, spelling_of
-from riskrepro.files.tables.survey import survey_of
+from riskrepro.files.tables.spelling_survey import survey_of
 from riskrepro.kernels.arrays import Mask
 
 Row = Sequence[str]

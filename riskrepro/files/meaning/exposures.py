@@ -29,7 +29,7 @@ from riskrepro.kernels.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Claims:
+class Exposures:
     """An entry for each of the table's `rows` that is a policy. `amount` has the share in it."""
 
     rows: Rows
@@ -38,17 +38,17 @@ class Claims:
     count: Floats
     frequency: Floats | None
 
-    def take(self, entries: Rows) -> Claims:
+    def take(self, entries: Rows) -> Exposures:
         frequency = None if self.frequency is None else self.frequency[entries]
         arrays = (self.q[entries], self.amount[entries], self.count[entries])
-        return Claims(self.rows[entries], *arrays, frequency)
+        return Exposures(self.rows[entries], *arrays, frequency)
 
 
 @dataclass(frozen=True)
 class Policies:
     """The claims, and all that went into them. `removed` counts the rows for each filter."""
 
-    claims: Claims
+    claims: Exposures
     book: Book
     figures: dict[str, Figures]
     empty_rows: int
@@ -97,7 +97,7 @@ def read_policies(
     book.table = book.table.noting(*notes).warning(*warnings, *doubts(book, columns, kept))
 
     amount = scaled(values["amount"], values.get("share", 1.0))
-    claims = Claims(
+    claims = Exposures(
         np.arange(len(table)), q, amount, values.get("count", np.ones(len(q))), frequency
     )
     claims = claims if kept.all() else claims.take(np.flatnonzero(kept))
