@@ -41,6 +41,14 @@ def total(a: Window, b: Window, tail: float) -> Window:
     return Window(a.start + b.start, masses).trimmed(0.0)
 
 
+def rough(a: Window, b: Window) -> Window:
+    """The same by one FFT: for masses of either sign, and with absolute accuracy alone."""
+    size = len(a.masses) + len(b.masses) - 1
+    n = fast_length(size)
+    spectrum = np.fft.rfft(a.masses, n) * np.fft.rfft(b.masses, n)
+    return Window(a.start + b.start, np.fft.irfft(spectrum, n)[:size])
+
+
 def _cumulant(masses: Floats, tilts: Floats) -> Floats:
     """Roughly, ln E exp(tilt X)."""
     width = -(-len(masses) // _BINS)
@@ -77,14 +85,12 @@ def _improve(
 ) -> None:
     """Convolve under `tilt`, and take the result wherever its noise is the least so far."""
     (f, f_scale), (g, g_scale) = _tilted(a, tilt), _tilted(b, tilt)
-    size = len(f.masses) + len(g.masses) - 1
-    n = fast_length(size)
-    values = np.fft.irfft(np.fft.rfft(f.masses, n) * np.fft.rfft(g.masses, n), n)[:size]
+    values = rough(f, g).masses
     squares = inner(f.masses, f.masses) * inner(g.masses, g.masses) + inner(values, values)
-    typical = 8 * ROUNDOFF * math.sqrt(squares / n)
+    typical = 8 * ROUNDOFF * math.sqrt(squares / len(values))
     first = f.start + g.start
     # Beyond the trimmed ends the result is 0, to within the same noise.
-    values = np.pad(values, (first, len(masses) - first - size))
+    values = np.pad(values, (first, len(masses) - first - len(values)))
     undo = np.exp(
         np.minimum(f_scale + g_scale - tilt * np.arange(-first, len(masses) - first), 300)
     )

@@ -100,8 +100,13 @@ def added(a: Law, b: Law) -> Law:
     tail, slack, signed = max(a.tail, b.tail), a.slack + b.slack, a.signed or b.signed
     few, many = sorted((a.window, b.window), key=_filled)
     products = min(_filled(few), 1 / _DENSE_GAIN) * len(few.masses) * len(many.masses)
-    if signed or products <= _PRODUCTS:
-        window = convolution.add_factor(many, convolution.as_factor(few), 0.0)
+    if (short := products <= _PRODUCTS) or signed:
+        # A signed law has only absolute accuracy to keep.
+        window = (
+            convolution.add_factor(many, convolution.as_factor(few), 0.0)
+            if short
+            else pair_sum.rough(few, many)
+        )
         return Law(window.start, window.masses, unit, *support, tail, slack, signed, offset)
     tail = tail or laws.DEFAULT_TAIL
     window = pair_sum.total(a.window, b.window, tail)

@@ -49,7 +49,10 @@ def keyed(values: Any) -> tuple[Any, Any]:
         return None, values
     # DataFrame.value_counts gives a MultiIndex even for one column.
     index = index.get_level_values(0) if index.nlevels == 1 else index
-    if all(key == i for i, key in enumerate(index)) or all(map(_is_word, index)):
+    counts = (
+        index.nlevels == 1 and not index.hasnans and np.array_equal(index, np.arange(len(index)))
+    )
+    if counts or all(map(_is_word, index)):
         return None, values
     return index, values
 

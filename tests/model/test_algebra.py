@@ -103,3 +103,28 @@ def test_a_franchise():
     assert paid.mean() == pytest.approx((1500 + 0.5) * math.exp(-0.5), rel=1e-6)
     with pytest.raises(rr.InputError, match="True or False"):
         claim.cover(franchise=500)
+
+
+def test_the_sum_of_long_signed_laws(monkeypatch):
+    monkeypatch.setattr(algebra, "_PRODUCTS", 0)
+    half, whole = rr.kornya(gerber()), rr.kornya(2 * gerber())
+    assert (half + half).cdf(whole.points) == pytest.approx(whole.cdf(whole.points), abs=1e-13)
+
+
+@pytest.mark.parametrize(
+    "mean",
+    [
+        lambda X: rr.compound([0, 1], X).mean(),
+        lambda X: rr.Portfolio.from_severities(1, X).mean(),
+        lambda X: rr.Portfolio.from_frequencies(1, [X]).mean(),
+        lambda X: rr.stop_loss_bounds([0, 1], [1], X, 0, r=1)[0],
+    ],
+)
+def test_a_claim_may_be_shifted_but_not_negative(mean):
+    X = rr.Distribution([0, 0.75, 0.25], unit=100)
+    assert [mean(X - 99.5), mean(250 - X), mean((X - 150).cover())] == pytest.approx(
+        [25.5, 125, 12.5]
+    )
+    for negative in (X - 100.5, -X, rr.Distribution.from_values([-1, 5])):
+        with pytest.raises(rr.InputError, match="cannot be negative"):
+            mean(negative)

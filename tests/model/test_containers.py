@@ -48,7 +48,13 @@ def test_a_series_that_is_only_a_list(index):
 
 @pytest.mark.parametrize(
     "masses",
-    [{"a": 1.0}, {0.5: 1.0}, {-1: 1.0}, pd.cut(pd.Series([1, 5]), 2).value_counts(normalize=True)],
+    [
+        {"a": 1.0},
+        pd.Series([0, None], dtype="Int64").value_counts(normalize=True, dropna=False),
+        {0.5: 1.0},
+        {-1: 1.0},
+        pd.cut(pd.Series([1, 5]), 2).value_counts(normalize=True),
+    ],
 )
 def test_keys_that_are_no_numbers_of_claims(masses):
     with pytest.raises(rr.InputError, match="keys of count"):
