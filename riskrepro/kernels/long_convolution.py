@@ -17,7 +17,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from riskrepro.kernels import costs
 from riskrepro.kernels.arrays import ROUNDOFF, Floats
 from riskrepro.kernels.fourier import fast_length
-from riskrepro.kernels.window import Window
+from riskrepro.kernels.window import SMALLEST, Window
 
 _NOISE = 16 * ROUNDOFF  # of the largest value in a stretch; typical errors are a tenth of this
 _RANGE = 5e4  # how far below that largest value another may lie
@@ -43,6 +43,8 @@ def stretch(a: Floats, b: Floats, first: int, end: int, known: Floats | float | 
     spectra *= np.fft.rfft(_padded(a[:high], low, low + rows * block).reshape(rows, block), n)
     around = np.fft.irfft(spectra.sum(axis=0), n)
     values, largest = around[block - 1 : block - 1 + size], float(around.max())
+    if largest < SMALLEST:  # too near underflow to have digits, or to matter
+        return np.zeros(size)
     sums = values + known
     if largest <= _RANGE * sums.min():
         return values
