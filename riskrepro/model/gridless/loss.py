@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from riskrepro.kernels import survey
+from riskrepro.kernels import probing
 from riskrepro.kernels.arrays import Floats
 from riskrepro.kernels.panels import NOTHING, Panels
 from riskrepro.model.gridless.atoms import Atoms
@@ -55,7 +55,7 @@ class Loss(ABC):
             return NOTHING
         kinks = self.atoms.points[np.argsort(-self.atoms.masses)[:_KINKS]]
         marks = np.unique(np.append(kinks, [self.low, self.high]))
-        return survey.from_survival(self.beyond, marks, self.scale, self.index)[0]
+        return probing.from_survival(self.beyond, marks, self.scale, self.index)[0]
 
     @cached_property
     def mean(self) -> Floats:

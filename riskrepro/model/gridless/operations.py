@@ -16,9 +16,10 @@ from riskrepro.model.counts import Count, as_count
 from riskrepro.model.cover import Cover
 from riskrepro.model.distribution import Distribution
 from riskrepro.model.gridless.atoms import ZERO, Atoms
-from riskrepro.model.gridless.claims import Known, Mapped, Piece
 from riskrepro.model.gridless.corner import MOST_CLAIMS, Cornered
+from riskrepro.model.gridless.given import Known
 from riskrepro.model.gridless.loss import Loss
+from riskrepro.model.gridless.mapped import Mapped, Piece
 from riskrepro.model.gridless.terms import Term
 from riskrepro.model.gridless.total import Total
 

@@ -13,9 +13,9 @@ from riskrepro.kernels.arrays import Floats
 from riskrepro.model import checks, display, lattice, scipy_laws
 from riskrepro.model.cover import Cover
 from riskrepro.model.distribution import Distribution
-from riskrepro.model.gridless import claims, operations, quantiles
-from riskrepro.model.gridless.queries import TOLERANCE, Queries
+from riskrepro.model.gridless import given, operations, quantiles
 from riskrepro.model.gridless.loss import Loss
+from riskrepro.model.gridless.queries import TOLERANCE, Queries
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,7 +51,7 @@ class Continuous(Queries):
         if isinstance(law, Continuous):
             super().__init__(law._loss, law._shift)
         else:
-            super().__init__(claims.from_scipy(scipy_laws.adapted(law)), 0.0)
+            super().__init__(given.from_scipy(scipy_laws.adapted(law)), 0.0)
 
     @staticmethod
     def _of(loss: Loss, shift: float = 0.0) -> Continuous:

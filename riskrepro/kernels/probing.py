@@ -108,7 +108,7 @@ def _index(x: Floats, seen: Floats) -> float:
 
 
 def _ending(x: Floats, seen: Floats, index: float, known: bool) -> tuple[int, Tail]:
-    """The probe at which a power law takes over, and that law. The index is `known`, or measured."""
+    """The probe where a power law takes over, and that law. The index is `known` or measured."""
     doubts = _doubts(x, seen, index)
     # Only the last run of probes that follow the law counts, and in it the last that is as good.
     astray = np.flatnonzero((doubts > 0.1) & _is_clear(seen))

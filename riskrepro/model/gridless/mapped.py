@@ -1,85 +1,17 @@
-"""Losses that are no sums: a SciPy law, a table of outcomes, and what a cover makes of a loss."""
+"""What a cover, a factor or a shift makes of a loss."""
 
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from riskrepro.errors import InputError
-from riskrepro.kernels import survey
 from riskrepro.kernels.arrays import ROUNDOFF, Floats
-from riskrepro.kernels.panels import Panels, less
-from riskrepro.model.gridless.atoms import NO_ATOMS, Atoms
+from riskrepro.kernels.panels import less
+from riskrepro.model.gridless.atoms import Atoms
 from riskrepro.model.gridless.loss import Loss
-from riskrepro.model.scipy_laws import ScipyLaw
-
-
-class Known(Loss):
-    """A loss whose continuous part is at hand as polynomials."""
-
-    def __init__(
-        self, curve: Panels, atoms: Atoms, support: tuple[float, float], index: float = math.inf
-    ) -> None:
-        self.curve, self.atoms, self.index = curve, atoms, index
-        self.low, self.high = support
-        self.mass = 0.0 if not curve.coefficients.any() else 1 - atoms.total
-        self.scale = max(self.rough_isf(self.mass / 2) - self.low, 1e-280)
-
-    def beyond(self, x: Floats, rough: bool = False) -> Floats:
-        return self.curve(x)
-
-    def area(self, a: Floats, b: Floats) -> Floats:
-        return self.curve.area(a, b)
-
-
-def from_scipy(law: ScipyLaw) -> Known:
-    if law.discrete:
-        raise InputError(f"{law.name} must be a continuous law, such as scipy.stats.lognorm(2).")
-    if law.low < 0 and (negative := float(law.cdf(0.0))) > 1e-15:
-        raise InputError(
-            f"{law.name} gives a negative claim with probability {negative:.3g}. Use a law that "
-            "starts at 0 or above, such as scipy.stats.truncnorm."
-        )
-    low, high = max(law.low, 0.0), law.high
-
-    def density(x: Floats) -> Floats:
-        try:
-            with np.errstate(all="ignore"):
-                values = np.asarray(law.source.pdf(np.minimum(x, np.nextafter(high, 0))), float)
-        except ArithmeticError:
-            half = len(x) // 2
-            return np.hstack((density(x[:half]), density(x[half:]))) if half else np.zeros((2, 1))
-        return np.array([values, ROUNDOFF * values])
-
-    def survival(x: Floats) -> Floats:
-        values = law.sf(x)
-        return np.array([values, np.maximum(ROUNDOFF * values, floor)])
-
-    with warnings.catch_warnings():
-        # SciPy complains of arguments far out, where the survey sees for itself what holds.
-        warnings.simplefilter("ignore")
-        found = survey.from_density(density, low, high)
-        if not found:
-            scale = max(float(law.ppf(0.5)) - low, 1e-280)
-            floor = 0.0 if _keeps_digits(law, low, scale) else 2 * ROUNDOFF
-            found = survey.from_survival(survival, np.array([low, high]), scale, None)
-    return Known(found[0], NO_ATOMS, (low, high), found[1])
-
-
-def _keeps_digits(law: ScipyLaw, low: float, scale: float) -> bool:
-    """Whether the survival function gets below 1e-20 without becoming 0, as 1 - cdf cannot."""
-    for octave in range(0, 256, 4):
-        values = law.sf(low + scale * 2 ** (octave + np.arange(32) / 8))
-        if values.min() < 1e-14:
-            more = (
-                law.sf(low + scale * 2 ** (octave + np.arange(256) / 8)) if values.all() else values
-            )
-            return bool(((more > 0) & (more < 1e-20)).any())
-    return True
 
 
 class Piece(NamedTuple):
@@ -104,7 +36,7 @@ class Mapped(Loss):
     """A rising function of another loss. Its `pieces` adjoin, and the last has no end."""
 
     def __init__(self, inner: Loss, pieces: Sequence[Piece]) -> None:
-        self._inner, self._rising = inner, []
+        self._inner, self._pieces, self._rising = inner, pieces, []
         stops = np.array([piece.stop for piece in pieces])
 
         def image(x: Floats, lean: float = 1e-12) -> Floats:
@@ -151,3 +83,31 @@ class Mapped(Loss):
                 part = less(part, after * (stop - start)[inside])
             result[:, inside] += piece.slope * part
         return result
+
+    def central(self, order: int) -> Floats:
+        """A sum's far tail is known best through its moments, so the last piece may use those."""
+        direct = super().central(order)
+        *first, (start, _, value, slope) = self._pieces
+        if self.high < math.inf or direct[1] <= 1e-9 * abs(direct[0]):
+            return direct
+        level = Piece(max(start, 0), math.inf, max(start, 0), 0)
+        capped = Mapped(self._inner, [Piece(0, level.start, 0, 1), level])
+        before = Mapped(self._inner, [*first, Piece(start, math.inf, value, 0)])
+        # Moments about the point where the last piece starts, which splits each of them in two.
+        away = value - self.mean[0]
+        other = np.array([away**order, 0.0])
+        for k in range(1, order + 1):
+            excess = less(_about(self._inner, start, k), _about(capped, level.start, k))
+            weight = math.comb(order, k) * away ** (order - k)
+            other += (_about(before, value, k) + slope**k * excess) * [weight, abs(weight)]
+        return min(direct, other, key=lambda estimate: estimate[1])
+
+
+def _about(loss: Loss, point: float, order: int) -> Floats:
+    """The estimate of E (loss - point) ** order."""
+    away, slip = loss.mean[0] - point, loss.mean[1] + 4 * ROUNDOFF * loss.mean[0]
+    result = np.array([away**order, order * abs(away) ** (order - 1) * slip])
+    for k in range(2, order + 1):
+        weight = math.comb(order, k) * away ** (order - k)
+        result += loss.central(k) * [weight, abs(weight)]
+    return result
