@@ -105,7 +105,7 @@ def _claims(
     claims = Claims(claims.law[held], claims.index[held], claims.mass[held])
     live = live & (np.bincount(claims.law, claims.index) > 0)[part.law]
     # Each row's number takes the place of its q, to be found again in the groups.
-    for group in part._by_width(claims, np.arange(len(live), dtype=float), np.flatnonzero(live)):
+    for group in part.by_width(claims, np.arange(len(live), dtype=float), np.flatnonzero(live)):
         yield group.q.astype(np.int64), group.shift, group.shapes
 
 
@@ -122,19 +122,12 @@ def planned(book: Portfolio, rows: list[Cohort], tail: float) -> Work:
     """The work, or a refusal with a unit that has been tried and would do."""
     factors = rows[0].rates.factors
     try:
-        try:
-            if (work := _plan(rows, tail)).seconds <= LONGEST:
-                return work
-            need = f"would take about {work.seconds / 60:,.0f} minutes"
-        except TooManyPointsError as error:
-            need = f"needs {error.points:.3g} lattice points, and the limit is {MAX_POINTS:,}"
-        unit = fitting_unit(book, factors, tail, LONGEST / 10)
-    except quadrature.TooManyScenariosError:
-        raise InputError(
-            f"{' with '.join(map(repr, factors))} needs too many scenarios for nine digits on this "
-            "portfolio, whatever the unit. Use fewer factors, round q to fewer distinct values, or "
-            "draw totals with book.simulate(size, factor=...)."
-        ) from None
+        if (work := _plan(rows, tail)).seconds <= LONGEST:
+            return work
+        need = f"would take about {work.seconds / 60:,.0f} minutes"
+    except TooManyPointsError as error:
+        need = f"needs {error.points:.3g} lattice points, and the limit is {MAX_POINTS:,}"
+    unit = fitting_unit(book, factors, tail, LONGEST / 10)
     refusal = TooLargeError(
         f"With this factor and a unit of {book.unit:.15g} the result {need}. "
         + COARSER.format(f"{unit:.15g}")

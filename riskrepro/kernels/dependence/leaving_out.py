@@ -57,7 +57,7 @@ def by_series(around: Around, rows: Group) -> Floats:
         shift, kind = np.unique(shift, return_inverse=True)
     terms, error, power = list[Floats](), np.zeros((2, len(shift))), np.ones((1, 1))
     for k in range(1, _MOST_TERMS + 1):
-        power = _times(power, rows.shapes)
+        power = waves.convolved(power, rows.shapes)
         term = np.zeros((4, len(shift)))
         step = max(1, 8 * BLOCK // power.shape[1])
         for first in range(0, len(shift), step):
@@ -94,16 +94,6 @@ def by_series(around: Around, rows: Group) -> Floats:
     return out
 
 
-def _times(powers: Floats, shapes: Floats) -> Floats:
-    """Each row of `powers` convolved with its row of `shapes`."""
-    if len(shapes) == 1:
-        return convolution.convolve(powers[0], shapes[0])[None]
-    out = np.zeros((len(shapes), powers.shape[1] + shapes.shape[1] - 1))
-    for j, chance in enumerate(shapes.T):
-        out[:, j : j + powers.shape[1]] += chance[:, None] * powers
-    return out
-
-
 class Division:
     """The transform of the total of `groups`, tilted so that its mean is the point."""
 
@@ -117,7 +107,7 @@ class Division:
             log_gain, shapes = waves.tilted(group.shift, group.shapes, theta)
             _, q, p = waves.tilted_chances(group.q, 1 - group.q, log_gain)
             surprises = surprises + waves.spread(group.count * q * p, group.shift, shapes, size)
-        self.k = k = waves.alive(np.asarray(surprises), n)[0]
+        self.k = k = waves.alive(np.asarray(surprises), n, -40.0)[0]
         tilt = np.exp(np.minimum(theta * away, 600))
         # What was cut off the window counts as noise, at the tilt of a claim's length beyond it.
         edge = abs(theta) * size + max(theta * away[0], theta * away[-1])

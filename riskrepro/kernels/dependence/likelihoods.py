@@ -89,33 +89,47 @@ def distances(policies: Sample, values: Floats) -> Floats:
     return np.asarray(2 * np.sqrt(moves @ policies.count))
 
 
-def first_accurate(
-    policies: Sample, values: Floats, axis: int, finest: Rule, rules: Sequence[Rule], tail: float
-) -> Rule | None:
-    """The first of `rules` that agrees with `finest`, for factor `axis`; the rest are at `values`.
+@dataclass(frozen=True)
+class Trial:
+    """Tries rules for the factor `axis`, with the others at `values`.
 
     Outcomes that are rarer than `tail` need only the absolute accuracy that those at `tail` have.
     """
-    nodes, weights = (np.concatenate(part) for part in zip(finest, *rules, strict=True))
-    grid = np.tile(values, (len(nodes), 1))
-    grid[:, axis] = nodes
-    q, p = (np.maximum(chance, _TINY) for chance in policies.given(grid))
-    size = len(finest[0])
-    if np.all(q == q[0]) and np.all(p == p[0]):
-        return nodes[[size // 2]], finest[1].sum(keepdims=True)
-    some = slice(0, size, max(1, size // 12))
-    claims, rarity = _outcomes(q[some], p[some], policies.count, tail)
-    # Both logarithms start from one difference, so that its round-off cancels between them.
-    q0, p0 = q[size // 2], p[size // 2]
-    change = np.where(q0 < 0.5, q - q0, p0 - p)
-    logs = np.hstack([_log_ratio(q, q0, change), _log_ratio(p, p0, -change)])
-    likelihood = matmul(np.hstack([claims, policies.count - claims]), logs.T)
-    likelihood -= likelihood.max(axis=1, keepdims=True) + rarity[:, None]
-    starts = np.cumsum([0, size, *(len(rule[0]) for rule in rules[:-1])])
-    sums = np.add.reduceat(np.exp(np.maximum(likelihood, -700)) * weights, starts, axis=1)
-    allowed = ACCURACY * np.maximum(sums[:, :1], tail / 10)
-    agrees = (np.abs(sums[:, 1:] - sums[:, :1]) <= allowed).all(axis=0)
-    return rules[int(agrees.argmax())] if agrees.any() else None
+
+    policies: Sample
+    values: Floats
+    axis: int
+    tail: float
+
+    def _chances(self, nodes: Floats) -> Chances:
+        grid = np.tile(self.values, (len(nodes), 1))
+        grid[:, self.axis] = nodes
+        q, p = self.policies.given(grid)
+        return np.maximum(q, _TINY), np.maximum(p, _TINY)
+
+    def surprises(self, nodes: Floats) -> Floats:
+        """The variance of the number of claims at each node."""
+        return np.asarray(np.multiply(*self._chances(nodes)) @ self.policies.count)
+
+    def first_accurate(self, finest: Rule, rules: Sequence[Rule]) -> Rule | None:
+        """The first of `rules` that agrees with `finest`."""
+        nodes, weights = (np.concatenate(part) for part in zip(finest, *rules, strict=True))
+        (q, p), count, size = self._chances(nodes), self.policies.count, len(finest[0])
+        if np.all(q == q[0]) and np.all(p == p[0]):
+            return nodes[[size // 2]], finest[1].sum(keepdims=True)
+        some = np.linspace(0, size - 1, min(size, 13)).astype(int)
+        claims, rarity = _outcomes(q[some], p[some], count, self.tail)
+        # Both logarithms start from one difference, so that its round-off cancels between them.
+        q0, p0 = q[size // 2], p[size // 2]
+        change = np.where(q0 < 0.5, q - q0, p0 - p)
+        logs = np.hstack([_log_ratio(q, q0, change), _log_ratio(p, p0, -change)])
+        likelihood = matmul(np.hstack([claims, count - claims]), logs.T)
+        likelihood -= likelihood.max(axis=1, keepdims=True) + rarity[:, None]
+        starts = np.cumsum([0, size, *(len(rule[0]) for rule in rules[:-1])])
+        sums = np.add.reduceat(np.exp(np.maximum(likelihood, -600)) * weights, starts, axis=1)
+        allowed = ACCURACY * np.maximum(sums[:, :1], self.tail / 10)
+        agrees = (np.abs(sums[:, 1:] - sums[:, :1]) <= allowed).all(axis=0)
+        return rules[int(agrees.argmax())] if agrees.any() else None
 
 
 def _log_ratio(x: Floats, base: Floats, change: Floats) -> Floats:

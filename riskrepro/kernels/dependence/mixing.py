@@ -13,13 +13,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from riskrepro.kernels import costs, individual
-from riskrepro.kernels.arrays import Floats, Ints
+from riskrepro.kernels.arrays import Floats, Ints, on_two_cores
+from riskrepro.kernels.chernoff import Profile
 from riskrepro.kernels.dependence import prices, spectra
 from riskrepro.kernels.dependence.cohorts import Cohort, groups_given, largest_claim, support
 from riskrepro.kernels.dependence.outline import Outline, outline
-from riskrepro.kernels.dependence.pools import Pool, pools
-from riskrepro.kernels.dependence.scenarios import scenarios
-from riskrepro.kernels.transform import invert
+from riskrepro.kernels.dependence.pools import Given, Pool, pools
+from riskrepro.kernels.dependence.scenarios import TooManyScenariosError, scenarios
+from riskrepro.kernels.transform import NEGLIGIBLE, invert
 from riskrepro.kernels.window import TOLERANCE, Window, cut_depth, require_room
 
 Report = Callable[[float], None]  # takes the share of the work that is done
@@ -33,10 +34,17 @@ class Batch:
     """Scenarios whose own tails matter down to exp(-depth). Without `tilts` they go one by one."""
 
     members: Ints
+    weight: float
+    profile: Profile
     depth: float
-    span: tuple[int, int]
-    tilts: list[float]
-    seconds: float
+    tilts: Sequence[float] = ()
+    floor: float = 0.0  # ln of what may be left out of a transform
+    seconds: float = 0.0
+
+    @property
+    def span(self) -> tuple[int, int]:
+        low, high = self.profile.span(self.depth)
+        return int(low), int(high)
 
 
 @dataclass(frozen=True)
@@ -77,38 +85,50 @@ class Mixing:
 
 def plan(cohorts: Sequence[Cohort], tail: float) -> Mixing:
     cases = scenarios(cohorts, tail)
-    pooled = [pool for c in cohorts for pool in pools(c[c.order], cases.values)]
+    pooled = [pool for cohort in cohorts for pool in pools(cohort[cohort.order], cases.values)]
+    if len(cases) * sum(len(pool.levels) for pool in pooled) > prices.MOST_CHANCES:
+        raise TooManyScenariosError
     shape, values = outline(pooled, cases, support(cohorts), tail)
     work = Mixing(cohorts, pooled, values, shape, tail, cases.doubt)
-    depth, stretches = cut_depth(tail, largest_claim(cohorts)), []
-    for members in _overlapping(
-        shape, max(8, 2**23 // sum(len(p.levels) + len(p.shift) for p in pooled))
-    ):
-        if (own := depth + math.log(shape.weights[members].sum())) > 0:
-            low, high = shape.profile(members).span(own + 3)
-            stretches.append(Batch(members, own + 3, (int(low), int(high)), [], 0.0))
-    end = max(batch.span[1] for batch in stretches)
-    require_room(end - min(batch.span[0] for batch in stretches) + 1, end)
-    # 1 - q cannot hold the digits of a tiny chance of no claim, but the transforms can.
-    delicate = any(((c.rates.q > 1 - 1e-6) & (c.rates.q < 1)).any() for c in cohorts)
     batches = []
-    for batch in stretches:
-        alone, together = _routes(work, batch, _GAPS[0])
-        enough = costs.PATIENCE / len(stretches) if delicate else 0.0
-        by_transform = together.seconds < enough or alone.seconds > max(
-            together.seconds, prices.TRIFLE
-        )
-        batches.append(together if by_transform else alone)
-    return replace(work, batches=batches)
+    for members in _overlapping(shape, sum(len(p.levels) + len(p.shift) for p in pooled)):
+        weight = float(shape.weights[members].sum())
+        if (depth := cut_depth(tail, largest_claim(cohorts)) + math.log(weight)) > 0:
+            batches.append(Batch(members, weight, shape.profile(members), depth + 2))
+    start, end = _span(batches)
+    require_room(end - start + 1, end)
+    # 1 - q cannot hold the digits of a tiny chance of no claim, but the transforms can.
+    delicate = any(((q > 1 - 1e-6) & (q < 1)).any() for q in (p.levels.q for p in pooled))
+    routes = [_routes(work, batch, _GAPS[0]) for batch in batches]
+    patience = delicate * costs.PATIENCE / len(batches)
+    return replace(
+        work,
+        batches=[
+            alone
+            if patience < together.seconds and alone.seconds <= max(together.seconds, prices.TRIFLE)
+            else together
+            for alone, together in routes
+        ],
+    )
 
 
-def _overlapping(shape: Outline, most: int) -> Iterator[Ints]:
-    """Runs of up to `most` scenarios that together are not much wider than the narrowest."""
+def _span(batches: Sequence[Batch]) -> tuple[int, int]:
+    lows, highs = zip(*(batch.span for batch in batches), strict=True)
+    return min(lows), max(highs)
+
+
+def _overlapping(shape: Outline, cells: int) -> Iterator[Ints]:
+    """Runs of scenarios that together are not much wider than the narrowest, and fit in memory.
+
+    Those with so few claims that every frequency matters are kept apart from the others.
+    """
     lows, highs = (ends.tolist() for ends in shape.spans(np.full(len(shape.mean), 40.0)))
+    lumpy = ((shape.surprises < prices.SMOOTH) & (np.subtract(highs, lows) > 2**12)).tolist()
     first, low, high, narrowest = 0, math.inf, -math.inf, math.inf
     for i, (left, right) in enumerate(zip(lows, highs, strict=True)):
         low, high, narrowest = min(low, left), max(high, right), min(narrowest, right - left)
-        if i - first == most or high - low > prices.BATCH_WIDTH * narrowest + 256:
+        full = (i - first) * (4 * cells + lumpy[i] * (high - low)) > 2**25 and i - first >= 4
+        if full or lumpy[i] != lumpy[first] or high - low > prices.BATCH_WIDTH * narrowest + 256:
             yield np.arange(first, i)
             first, low, high, narrowest = i, left, right, right - left
     yield np.arange(first, len(lows))
@@ -117,11 +137,15 @@ def _overlapping(shape: Outline, most: int) -> Iterator[Ints]:
 def _routes(work: Mixing, batch: Batch, gap: float) -> tuple[Batch, Batch]:
     """The batch a scenario at a time, and by transforms."""
     members, points = batch.members, batch.span[1] - batch.span[0] + 1
-    tilts = work.outline.tilts(members, batch.depth, work.tail, gap)
-    alone = prices.alone(work.pools, work.outline.claims[members], points)
-    ends = [spectra.Given(pool, work.values[members[[0, -1]]]) for pool in work.pools]
-    together = prices.together(ends, len(members), work.outline.profile(members), tilts, points)
-    return replace(batch, tilts=[], seconds=alone), replace(batch, tilts=tilts, seconds=together)
+    tilts, growth = work.outline.tilts(batch.profile, batch.weight, batch.depth, work.tail, gap)
+    floor = min(max(math.log(1e-12) - growth, NEGLIGIBLE), -8.0)
+    alone = prices.alone(work.pools, work.outline.surprises[members], points)
+    ends = [Given(pool, work.values[members[[0, -1]]]) for pool in work.pools]
+    together = prices.together(ends, len(members), batch.profile, tilts, points, floor)
+    return (
+        replace(batch, tilts=(), seconds=alone),
+        replace(batch, tilts=tilts, floor=floor, seconds=together),
+    )
 
 
 def _retried(work: Mixing, batch: Batch) -> Batch:
@@ -136,60 +160,69 @@ def _attempt(
     work: Mixing, batches: Sequence[Batch], report: Report
 ) -> tuple[Window, float, set[int]]:
     """The law, the depth that it reaches, and the batches that keep it from the one asked for."""
-    start = min(batch.span[0] for batch in batches)
-    points = max(batch.span[1] for batch in batches) - start + 1
+    start, end = _span(batches)
+    masses = np.zeros(points := end - start + 1)
     # The stretches narrow to single points at both ends, where a tail can be one atom.
     turns = np.linspace(0, math.pi / 2, min(_STRETCHES, 2 * points), endpoint=False)
     edges = np.unique((points * np.sin(turns) ** 2).astype(np.int64))
-    masses, found = np.zeros(points), list[tuple[int, slice, Floats]]()
-    done, seconds = 0.0, sum(batch.seconds for batch in batches)
-    for index, batch in enumerate(batches):
-        for weight, piece, share in (_together if batch.tilts else _alone)(work, batch):
-            first, end = (
-                max(piece.start - start, 0),
-                min(piece.start - start + len(piece.masses), points),
-            )
-            part = slice(first + start - piece.start, end + start - piece.start)
-            if first < end:
-                masses[first:end] += weight * piece.masses[part]
-            if first < end and piece.errors is not None:
-                among = slice(
-                    np.searchsorted(edges, first, "right") - 1, np.searchsorted(edges, end)
-                )
-                sums = np.add.reduceat(piece.errors[part], np.maximum(edges[among] - first, 0))
-                found.append((index, among, weight * sums))
-            report((done := done + share * batch.seconds) / seconds)
+    errors = list[tuple[int, slice, Floats]]()
+    for index, weight, piece in _pieces(work, batches, report, points >= prices.THREADED_POINTS):
+        offset = piece.start - start
+        first, last = max(offset, 0), min(offset + len(piece.masses), points)
+        part = slice(first - offset, last - offset)
+        if first < last:
+            masses[first:last] += weight * piece.masses[part]
+        if first < last and piece.errors is not None:
+            among = slice(edges.searchsorted(first, "right") - 1, edges.searchsorted(last))
+            sums = np.add.reduceat(piece.errors[part], np.maximum(edges[among] - first, 0))
+            errors.append((index, among, weight * sums))
     coarse = np.add.reduceat(masses, edges)
 
     def depth(only: int | None = None) -> float:
-        errors = np.zeros(len(edges))
-        for index, among, sums in found:
-            errors[among] += sums * (1 if only is None else 4 * (index == only))
-        return Window(0, coarse, errors).depth(work.tail)
+        total = np.zeros(len(edges))
+        for index, among, sums in errors:
+            total[among] += sums * (1 if only is None else 4 * (index == only))
+        return Window(0, coarse, total).depth(work.tail)
 
     reached = depth()
     failing = {i for i in range(len(batches)) if reached > work.tail and depth(i) > work.tail}
     return Window(start, masses, np.broadcast_to(0.0, points)), reached, failing
 
 
-def _together(work: Mixing, batch: Batch) -> Iterator[tuple[float, Window, float]]:
-    weights, profile = work.outline.weights[batch.members], work.outline.profile(batch.members)
-    book = [spectra.Given(pool, work.values[batch.members]) for pool in work.pools]
-    weight = float(weights.sum())
-    laws = {
-        theta: spectra.tilt_mixture(book, weights / weight, theta) for theta in [0.0, *batch.tilts]
-    }
-    # A tilt may turn out to spread the law too far; then there is always the law itself.
-    longest = max(2**20, 8 * (batch.span[1] - batch.span[0]))
-    tilts = {
-        t if np.ptp(profile.span(60, t, laws[t].value)) <= longest else 0.0 for t in batch.tilts
-    }
-    yield weight, invert(laws.__getitem__, profile, sorted(tilts), batch.depth), 1.0
+def _pieces(
+    work: Mixing, batches: Sequence[Batch], report: Report, threaded: bool
+) -> Iterator[tuple[int, float, Window]]:
+    """Each batch's number with weighted laws that add up to it, in the same order on every run."""
+    tasks = [
+        (index, i) for index, b in enumerate(batches) for i in ([-1] if b.tilts else b.members)
+    ]
+    seconds = np.cumsum(
+        [batches[b].seconds / (1 if i < 0 else len(batches[b].members)) for b, i in tasks]
+    )
 
-
-def _alone(work: Mixing, batch: Batch) -> Iterator[tuple[float, Window, float]]:
-    for i in batch.members.tolist():
+    def piece(task: tuple[int, int]) -> tuple[int, float, Window]:
+        batch, i = batches[task[0]], task[1]
+        if batch.tilts:
+            return task[0], batch.weight, _together(work, batch)
         weight = float(work.outline.weights[i])
-        groups = groups_given(work.cohorts, work.values[i])
-        window, _ = individual.total(groups, min(1e-3, work.tail / weight / len(batch.members)))
-        yield weight, window, 1 / len(batch.members)
+        tail = min(1e-3, work.tail / weight / len(batch.members))
+        return (
+            task[0],
+            weight,
+            individual.total(groups_given(work.cohorts, work.values[i]), tail)[0],
+        )
+
+    step = 1 if not threaded else 6 if seconds[-1] < 0.2 * len(tasks) else 2
+    for first in range(0, len(tasks), step):
+        yield from on_two_cores(piece, tasks[first : first + step], threaded)
+        report(float(seconds[: first + step][-1] / seconds[-1]))
+
+
+def _together(work: Mixing, batch: Batch) -> Window:
+    weights = work.outline.weights[batch.members] / batch.weight
+    book = [Given(pool, work.values[batch.members]) for pool in work.pools]
+    laws = {t: spectra.tilt_mixture(book, weights, t, batch.floor) for t in [0.0, *batch.tilts]}
+    # A tilt may turn out to spread the law too far; then there is always the law itself.
+    longest = max(2**20, 8 * np.ptp(batch.span))
+    tilts = {t * (np.ptp(batch.profile.span(60, t, laws[t].value)) <= longest) for t in batch.tilts}
+    return invert(laws.__getitem__, batch.profile, sorted(tilts), batch.depth)

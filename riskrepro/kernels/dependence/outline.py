@@ -23,7 +23,7 @@ class Outline:
     """For each scenario its moments, and a bound on its cumulant function at the tilts `theta`."""
 
     weights: Floats
-    claims: Floats
+    surprises: Floats  # the variance of the number of claims
     mean: Floats
     variance: Floats
     theta: Floats
@@ -50,15 +50,17 @@ class Outline:
         value = top + np.log(np.exp(np.maximum(terms - top, -50)).sum(axis=0))
         return Profile(self.theta, value, np.gradient(value, self.theta), *self.support)
 
-    def tilts(self, batch: Ints, depth: float, tail: float, gap: float) -> list[float]:
-        """Few tilts under which the batch's round-off is slight beside the whole total's tail.
+    def tilts(
+        self, profile: Profile, weight: float, depth: float, tail: float, gap: float
+    ) -> tuple[list[float], float]:
+        """Few tilts under which a batch's round-off is slight beside the whole total's tail.
 
-        Where other scenarios carry that tail, the batch need not be accurate in itself.
+        Where other scenarios carry that tail, the batch need not be accurate in itself. The
+        second result is ln of the most by which an error in a transform then grows, relatively.
         """
-        profile, log_weight = self.profile(batch), math.log(self.weights[batch].sum())
         low, high = profile.span(depth)
         x = np.linspace(low, high, 129)
-        noise = (profile.value + log_weight)[:, None] - self.theta[:, None] * x
+        noise = (profile.value + math.log(weight))[:, None] - self.theta[:, None] * x
         # The scenarios are in the order of their means.
         place = np.searchsorted(self.mean, x)
         above = np.append(np.cumsum(self.weights[::-1])[::-1], 0)[place]
@@ -75,9 +77,9 @@ class Outline:
             best = np.flatnonzero(gains == gains.max())
             worst = np.where(covers[best] & waiting, noise[best], -np.inf).max(axis=1)
             pick = best[(worst + 1e-6 * np.abs(best - len(self.theta) // 2)).argmin()]
-            chosen.append(float(self.theta[pick]))
+            chosen.append(pick)
             waiting &= ~covers[pick]
-        return sorted(chosen)
+        return self.theta[sorted(chosen)].tolist(), float(noise[chosen].min(axis=0).max())
 
 
 def outline(
@@ -93,47 +95,55 @@ def outline(
     theta = np.concatenate((-side[::-1], [0.0], side))
     moments, bound = np.zeros((3, len(values))), np.zeros((len(values), len(theta)))
     for pool in pools:
-        bins = list(_bins(pool, theta))
         step = max(1, _CELLS // max(len(pool.levels), len(pool.shift), 4096))
+        bins = list(_bins(pool, theta))
         for first in range(0, len(values), step):
             part = slice(first, first + step)
             q, p = pool.levels.given(values[part])
             moments[:, part] += _moments(pool, q, p)
-            for policies, levels, gains, beyond in bins:
-                mean_gain = matmul(q[:, levels], gains)
-                np.log1p(np.maximum(mean_gain, -1 + 1e-13, out=mean_gain), out=mean_gain)
-                bound[part] += policies * (mean_gain + beyond)
+            expected = q if pool.level is None else pool.sums(q)
+            for policies, columns, gains, beyond in bins:
+                gain = matmul(expected[:, columns], gains)
+                np.log1p(np.maximum(gain, -1 + 1e-13, out=gain), out=gain)
+                bound[part] += policies * (gain + beyond)
     order = np.argsort(moments[1], kind="stable")
     weights = scenarios.weights[order]
     return Outline(weights, *moments[:, order], theta, bound[order], support), values[order]
 
 
 def _moments(pool: Pool, q: Floats, p: Floats) -> Floats:
-    """The expected number of claims, and the mean and variance of the total, in each scenario."""
+    """The variance of the number of claims, and the mean and variance of the total, in each scenario."""
     mean, variance, _ = Group(q[0], q[0], pool.shift, pool.shapes).claim_cumulants()
-    by_class = np.stack(np.broadcast_arrays(np.minimum(mean, 1), mean, variance, mean**2), axis=1)
+    by_class = np.stack(np.broadcast_arrays(mean, variance, np.minimum(mean, 1), mean**2), axis=1)
     by_level = pool.weights.T @ by_class
-    claims, total, spread = matmul(q, by_level[:, :3]).T
-    return np.stack([claims, total, spread + matmul(q * p, by_level[:, 3:])[:, 0]])
+    (total, within), (surprises, between) = (
+        matmul(q, by_level[:, :2]).T,
+        matmul(q * p, by_level[:, 2:]).T,
+    )
+    return np.stack([surprises, total, within + between])
 
 
-def _bins(pool: Pool, theta: Floats) -> Iterator[tuple[float, Ints, Floats, Floats]]:
+def _bins(pool: Pool, theta: Floats) -> Iterator[tuple[float, slice, Floats, Floats]]:
     """The policies whose largest claims lie within a factor of 2, to be taken as all alike.
 
     By Jensen's inequality that can only raise the cumulant function. For each such bin: its
-    policies, its levels, each level's part in the mean of E exp(theta claim) - 1, and what the
-    function can still rise at tilts so steep that this would overflow.
+    policies; its classes, or all levels if they interpolate; what a chance in each of those adds to
+    the mean of E exp(theta claim); and how far the function can rise beyond the tilt at which that
+    would overflow.
     """
-    tops = pool.shift + pool.shapes.shape[1] - 1
+    tops, counts = (
+        pool.shift + pool.shapes.shape[1] - 1,
+        pool.sums(np.ones((1, len(pool.levels))))[0],
+    )
     starts = run_starts(np.frexp(tops)[1]).tolist()
-    for first, end in zip(starts, [*starts[1:], len(tops)], strict=True):
-        held = np.minimum(theta, 300 / tops[end - 1])
-        weights = pool.weights[first:end]
-        levels = np.flatnonzero(abs(weights).sum(axis=0))
-        exponent = pool.shift[first:end, None] * held
+    for classes in map(slice, starts, [*starts[1:], len(tops)]):
+        top, policies = tops[classes][-1], float(counts[classes].sum())
+        held = np.minimum(theta, 300 / top)
+        exponent = pool.shift[classes, None] * held
         if pool.shapes.shape[1] > 1:
-            shapes = pool.shapes if len(pool.shapes) == 1 else pool.shapes[first:end]
+            shapes = pool.shapes if len(pool.shapes) == 1 else pool.shapes[classes]
             exponent += shape_cumulants(shapes, held)[0]
-        gains = weights[:, levels].T @ np.expm1(exponent)
-        policies = float(weights.sum())
-        yield policies, levels, gains / policies, (theta - held) * tops[end - 1]
+        gains = np.expm1(exponent, out=exponent)
+        if pool.level is None:
+            classes, gains = slice(None), matmul(pool.weights[classes].T, gains)
+        yield policies, classes, gains / policies, (theta - held) * top

@@ -7,22 +7,27 @@ weights on 49 levels. A claim split between two points is interpolated in its sh
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebadd, chebval, chebvander
 
-from riskrepro.kernels.arrays import Floats, Ints, inner, matmul, run_starts
+from riskrepro.kernels.arrays import Floats, Ints, Mask, inner, matmul, run_starts
 from riskrepro.kernels.dependence.cohorts import Cohort, Rates
+from riskrepro.kernels.dependence.variables import Vasicek
 
 SHARES = 6  # nodes for the share of a split claim
 # The series in q w, where w is a claim's transform less 1, is used only within these bounds.
 MOST_RATIO, MOST_WAVE = 0.5, 64.0
+_HIGHEST = 4.0  # log odds; nearer to 1, a float q is too coarse to place a level
 _SIDE = 7
 _LEVELS = _SIDE**2
 _BLOCK = 2**13
+_MOST_CLASSES = 2**17  # whose dense weights are worth their memory
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,17 @@ class Pool:
     def classes_in_block(self) -> int:
         return len(self.shift) // len(self.starts)
 
+    @cached_property
+    def unshared(self) -> Pool:
+        """With a class for each row."""
+        rows, starts = self.cohort, np.arange(len(self.cohort))
+        return Pool(rows, starts, rows.shift, rows.shapes, *_listed(rows, starts, len(rows)))
+
+    def rows(self, blocks: Mask) -> Cohort:
+        return self.cohort[
+            np.flatnonzero(np.repeat(blocks, np.diff(self.starts, append=len(self.cohort))))
+        ]
+
     def sums(self, values: Floats) -> Floats:
         """For each row of `values`, which has one for each level, the sum over each class."""
         if self.level is None:
@@ -61,44 +77,101 @@ class Pool:
         """A function of the rates for each row, from its `values` at the levels."""
         if self.level is not None:
             return values[self.level]
-        x, series = _scaled(self.cohort.rates.log_odds), _chebyshev(_LEVELS)[1] @ values
-        parts = np.array_split(x, len(x) // _BLOCK + 1)
-        return np.concatenate([np.polynomial.chebyshev.chebval(part, series) for part in parts])
+        return _evaluated(_chebyshev(_LEVELS)[1] @ values, _scaled(self.cohort.rates.log_odds))
+
+
+class Given:
+    """A pool in some scenarios, with what all tilts and frequencies need of it."""
+
+    def __init__(self, pool: Pool, values: Floats) -> None:
+        self.pool, self.values = pool, values
+        self.q, p = pool.levels.given(values)
+        self.highest, self.lowest = (
+            pool.highest(self.q.max(axis=0)),
+            -pool.highest(-self.q.min(axis=0)),
+        )
+        self.surprises = pool.sums((self.q * p).min(axis=0, keepdims=True))[0]
+        self.policies = np.add.reduceat(pool.cohort.count, pool.starts)
+        self._power, self._sums = np.ones(1), list[Floats]()
+        self._lock = threading.Lock()
+
+    @cached_property
+    def unshared(self) -> Given:
+        """The same with each row's own share, which high frequencies need."""
+        return self if self.pool.classes_in_block == 1 else Given(self.pool.unshared, self.values)
+
+    def sums(self, order: int) -> Floats:
+        """The sums of q^order, by scenario and class."""
+        with self._lock:  # tilts may be computed in two threads
+            while len(self._sums) < order:
+                self._power = self._power * self.q
+                self._sums.append(self.pool.sums(self._power))
+        return self._sums[order - 1]
+
+    def converges(self, wave: Floats, fall: Floats, blocks: slice = slice(None)) -> Mask:
+        """The blocks for which the series is used, if |w| and -Re w are at most these.
+
+        The series may be slower if 1 + q w stays further from 0, which interpolation needs.
+        """
+        ratio = self.highest[blocks] * wave
+        most = np.where(self.highest[blocks] * fall <= 0.35, 0.8, MOST_RATIO)
+        return (ratio <= most) & (wave <= np.where(ratio < 1e-9, 1e40, MOST_WAVE))
 
 
 def pools(cohort: Cohort, values: Floats, halvings: int = 7) -> Iterator[Pool]:
     """The rows, which are in the order of their shifts, for use in the scenarios `values`."""
     rates, (starts, shift, shapes) = cohort.rates, _classes(cohort)
     side = None
-    if len(cohort) > max(200, 3 * len(shift)):
+    if cohort.plain.width == 2 and not cohort.shared and (rare := _rare_amounts(cohort)):
+        side, halvings = np.arange(len(cohort)) < rare, halvings + 1
+    elif len(cohort) > 200 and len(shift) <= _MOST_CLASSES:
         low, high = float(rates.log_odds.min()), float(rates.log_odds.max())
-        if correlations := rates.correlations():
-            if len(distinct := np.unique(correlations[0])) <= 32:
-                side, halvings = correlations[0] < distinct[len(distinct) // 2], halvings + 1
-        elif low < high and (low == -np.inf or low <= 4 < high):
-            side, halvings = (rates.q == 0) | (rates.log_odds > 4), halvings + 1
-        elif low < high <= 4:
-            nodes = (low + high) / 2 + (high - low) / 2 * _chebyshev(_LEVELS)[0]
-            levels = replace(rates[np.zeros(_LEVELS, dtype=int)], q=1 / (1 + np.exp(-nodes)))
+        sectors = np.unique(own[0]) if (own := rates.correlations()) else ()
+        if 0 < len(sectors) <= 32:
+            side, halvings = own[0] < sectors[len(sectors) // 2], halvings + 1
+        elif low < high and (low == -np.inf or low <= _HIGHEST < high):
+            side, halvings = (rates.q == 0) | (rates.log_odds > _HIGHEST), halvings + 1
+        elif low < high <= _HIGHEST:
+            levels, misfit = _levels(rates, low, high)
             # Round-off is in proportion to the highest chance, so that must not dwarf the mean.
             even = levels.q[0] * cohort.count.sum() <= 32 * inner(cohort.count, rates.q)
-            if even and _smooth(levels, values):
-                yield Pool(
-                    cohort,
-                    starts,
-                    shift,
-                    shapes,
-                    levels,
-                    _interpolated(cohort, starts, len(shift)),
-                    None,
-                )
+            if misfit < 3e-15 and even and _smooth(levels, values):
+                weights = _interpolated(cohort, starts, len(shift))
+                yield Pool(cohort, starts, shift, shapes, levels, weights, None)
                 return
-            side = rates.log_odds < (low + high) / 2
+            side = (
+                rates.log_odds < (low + high) / 2 if misfit < 1e-4 and len(cohort) > 1000 else None
+            )
     if side is not None and halvings and 0 < side.sum() < len(side):
         for rows in (side, ~side):
             yield from pools(cohort[np.flatnonzero(rows)], values, halvings - 1)
     else:
         yield Pool(cohort, starts, shift, shapes, *_listed(cohort, starts, len(shift)))
+
+
+def _levels(rates: Rates, low: float, high: float) -> tuple[Rates, float]:
+    """Rates at Chebyshev's nodes of the log odds, and by how much their correlations miss the rows'.
+
+    They can follow correlations that are a smooth function of q, as in the Basel formula.
+    """
+    nodes, factors, misfit = _chebyshev(_LEVELS)[0], list(rates.factors), 0.0
+    for i, factor in enumerate(factors):
+        if isinstance(factor, Vasicek) and (own := factor.of(rates.rows)).ndim:
+            x, some = _scaled(rates.log_odds), slice(None, None, len(own) // 2048 + 1)
+            series, table = own[:1], chebvander(x[some], _LEVELS - 1)
+            for _ in range(2 * (own.min() < own.max())):  # the second time, to its round-off
+                left = own[some] - chebval(x[some], series)
+                series = chebadd(series, np.linalg.lstsq(table, left, rcond=1e-10)[0])
+            misfit = max(misfit, float(np.abs(_evaluated(series, x) - own).max()))
+            factors[i] = Vasicek(np.clip(chebval(nodes, series), 0, 1))
+    q = 1 / (1 + np.exp(-(low + high) / 2 - (high - low) / 2 * nodes))
+    return Rates(q, np.arange(_LEVELS), rates.poisson, tuple(factors)), misfit
+
+
+def _evaluated(series: Floats, x: Floats) -> Floats:
+    return np.concatenate(
+        [chebval(part, series) for part in np.array_split(x, len(x) // _BLOCK + 1)]
+    )
 
 
 @cache
@@ -125,22 +198,30 @@ def _classes(cohort: Cohort) -> tuple[Ints, Ints, Floats]:
     return starts, np.repeat(cohort.shift[starts], SHARES), np.stack([1 - share, share], axis=1)
 
 
+def _rare_amounts(cohort: Cohort) -> int:
+    """The row from which amounts are too rare to be worth `SHARES` classes each, or 0."""
+    starts = np.append(run_starts(cohort.shift), len(cohort))
+    classes = SHARES * np.arange(len(starts)) + (len(cohort) - starts)
+    best = int(classes.argmin())
+    return int(starts[best]) if classes[best] + 500 < min(classes[0], classes[-1]) else 0
+
+
 def _policies(cohort: Cohort, classes: int) -> Floats:
     """What each row adds to each of its block's `classes`."""
     if classes == 1:
         return cohort.count[None]
-    powers = np.polynomial.chebyshev.chebvander(2 * cohort.shapes[:, 1] - 1, SHARES - 1)
+    powers = chebvander(2 * cohort.shapes[:, 1] - 1, SHARES - 1)
     return matmul(_chebyshev(SHARES)[1].T, powers.T) * cohort.count
 
 
 def _smooth(levels: Rates, values: Floats) -> bool:
     """Whether the levels interpolate the series, at its worst, in every scenario."""
-    for part in np.array_split(values, len(values) // 512 + 1):
-        q = levels.given(part)[0]
+    for first in range(step := len(values) // 512 + 1):
+        q = levels.given(values[first::step])[0]
         highest = np.maximum(q.max(axis=1, keepdims=True), 1e-200)
         worst = np.log1p(-q * np.minimum(MOST_WAVE, MOST_RATIO / highest))
         last = np.abs(worst @ _chebyshev(_LEVELS)[1][-3:].T).max(axis=1)
-        if np.any(last > 2e-14 * np.abs(worst).max(axis=1) + 1e-100):
+        if np.any(last > 1e-12 * np.abs(worst).max(axis=1) + 1e-100):
             return False
     return True
 

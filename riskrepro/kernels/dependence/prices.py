@@ -8,14 +8,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from riskrepro.kernels import costs, fourier
-from riskrepro.kernels.arrays import Floats
+from riskrepro.kernels.arrays import Floats, Mask
 from riskrepro.kernels.chernoff import Profile
-from riskrepro.kernels.dependence import spectra, waves
-from riskrepro.kernels.dependence.pools import Pool
+from riskrepro.kernels.dependence import coefficients, spectra, waves
+from riskrepro.kernels.dependence.pools import Given, Pool
 
 TRIFLE = 0.03  # seconds gladly spent on sums of positive terms, which are right in every mass
 BATCH_WIDTH = 2.5  # a batch's window over its narrowest scenario's; frequencies grow with it
+SMOOTH = 45  # the variance of the number of claims from which few frequencies matter
+MOST_CHANCES = 2e9  # distinct ones in all scenarios, at about a tenth of a microsecond each
+THREADED_POINTS = 2**19
 
+_COEFFICIENTS = 2e-7  # one class's series on the lattice, in one scenario
 _SCENARIO, _ROW = 3e-4, 6e-8  # making a scenario's independent policies, and each row of them
 _TILT, _POINT = 1.5e-3, 1.2e-8  # a tilt's fixed cost for each pool, and each point that it inverts
 _EXPONENTIAL = 5e-8  # one scenario at one frequency
@@ -39,44 +43,54 @@ def alone(pools: Sequence[Pool], claims: Floats, points: int) -> float:
         )
         convolving += blocks * each + len(pool.cohort) * costs.POOLED_ROW
     cheaper = min(convolving, costs.transform_seconds(points, typical))
-    return len(claims) * (_SCENARIO * len(pools) + _ROW * rows + cheaper)
+    return len(claims) * (_SCENARIO * len(pools) + _ROW * rows + 3 * cheaper)
 
 
 def together(
-    ends: Sequence[spectra.Given],
+    ends: Sequence[Given],
     scenarios: int,
     profile: Profile,
     tilts: Sequence[float],
     points: int,
+    floor: float,
 ) -> float:
     """By transforms, judging by the pools at the batch's two `ends`."""
     n = fourier.fast_length(points)
-    k = spectra.frequencies(ends, 0.0, n)[0]
-    seconds = 0.0
+    k = spectra.frequencies(ends, 0.0, n, floor)[0]
+    by_fft, seconds = coefficients.worthwhile(ends, len(k), n), 0.0
     for theta in tilts:
         low, high = profile.span(50, theta, float(np.interp(theta, profile.theta, profile.value)))
         length = max(high - low, points / len(tilts))
         frequencies = len(k) * length / n
-        seconds += (
-            length * _POINT * (1 + 4 * (len(k) > fourier.FEW))
-            + frequencies * scenarios * _EXPONENTIAL
-        )
+        seconds += length * _POINT * (1 + 4 * (len(k) > fourier.FEW) + by_fft * scenarios)
+        seconds += frequencies * scenarios * _EXPONENTIAL
         for given in ends:
-            pool, each = given.pool, given.pool.classes_in_block
-            shift, width = pool.shift[::each], pool.shapes.shape[1]
-            gain = np.exp(np.minimum(waves.tilted(pool.shift, pool.shapes, theta)[0][::each], 100))
-            turn = 2 * math.pi * int(k[-1]) / n
-            good = given.converges(abs(gain - 1) + gain * np.minimum(2, (shift + width - 1) * turn))
-            if each > 1:
-                good &= given.highest * gain * min(turn, 2) < 0.05
-            counts = pool.cohort.count[
-                np.repeat(~good, np.diff(pool.starts, append=len(pool.cohort)))
-            ]
+            pool = given.pool
+            if by_fft and pool.shapes.shape[1] <= coefficients.WIDEST:
+                pool, series = given.unshared.pool, 0
+                good = coefficients.converging(given.unshared, theta)[0]
+                seconds += scenarios * len(pool.shift) * pool.shapes.shape[1] ** 2 * _COEFFICIENTS
+            else:
+                good, series = (
+                    _converging(given, theta, 2 * math.pi * int(k[-1]) / n),
+                    len(pool.shift),
+                )
+            counts = pool.cohort.count[:0] if good.all() else pool.rows(~good).count
             direct = len(counts) * _PRODUCT + np.count_nonzero(counts > 1) * _LOGARITHM
-            series = good.sum() * each * _TERMS
-            seconds += _TILT + len(pool.shapes) * (width > 64) * length * _POINT
-            seconds += frequencies * (
-                scenarios * (series + direct) + (len(pool.shift) + len(counts)) * _WAVE
+            each = scenarios * (series * _TERMS + direct) + (series + len(counts)) * _WAVE
+            seconds += (
+                _TILT + frequencies * each + scenarios * (len(pool.levels) + 4 * len(counts)) * _ROW
             )
-            seconds += scenarios * (len(pool.levels) + 4 * len(counts)) * _ROW
+            seconds += len(pool.shapes) * (pool.shapes.shape[1] > 64) * length * _POINT
     return float(seconds)
+
+
+def _converging(given: Given, theta: float, turn: float) -> Mask:
+    """About the blocks that the series in w suits, at frequencies up to the angle `turn`."""
+    pool, each = given.pool, given.pool.classes_in_block
+    gain = np.exp(np.minimum(waves.tilted(pool.shift, pool.shapes, theta)[0][::each], 100))
+    chord = np.minimum(2, (pool.shift[::each] + pool.shapes.shape[1] - 1) * turn)
+    good = given.converges(
+        np.hypot(gain - 1, np.sqrt(gain) * chord), 1 - gain + gain * chord**2 / 2
+    )
+    return good & ((each == 1) | (given.highest * gain * min(turn, 2) < 0.05))

@@ -6,27 +6,31 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
+from riskrepro.errors import InputError
 from riskrepro.kernels.arrays import Floats
-from riskrepro.kernels.dependence import likelihoods
+from riskrepro.kernels.dependence import likelihoods, rules
 from riskrepro.kernels.dependence.cohorts import Cohort, Rates, branches, largest_claim
-from riskrepro.kernels.dependence.likelihoods import Rule, Sample, first_accurate
+from riskrepro.kernels.dependence.likelihoods import Rule, Sample, Trial
 from riskrepro.kernels.dependence.variables import Factor, Shock, Vasicek
 from riskrepro.kernels.window import cut_depth, require_room
 
 MOST_SCENARIOS = 300_000
 MOST_JUMPS = 5000
-_MOST_KINKS = 500
-_ORDERS = (3, 6, 12, 20, 32, 48, 64)  # of the rules that are tried on a panel
-_WHOLE_ORDERS = (4, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64, 80)  # and on the whole line
-_PANEL = 32.0  # standard deviations of the outcomes that the highest order can span
+_MOST_KINKS = 1000
 
 
-class TooManyScenariosError(Exception):
+class TooManyScenariosError(InputError):
     """The factors need more scenarios than can be computed, on any lattice."""
+
+    def __init__(self, *_: object) -> None:
+        super().__init__(
+            "For nine digits these factors need more scenarios than can be computed for this "
+            "portfolio, whatever the unit. Use fewer factors, round q and the correlations to "
+            "fewer distinct values, or draw totals with book.simulate(size, factor=...)."
+        )
 
 
 @dataclass(frozen=True)
@@ -80,19 +84,6 @@ def scenarios(cohorts: Sequence[Cohort], tail: float) -> Scenarios:
     return Scenarios(values[matter], weights[matter], sum(part.doubt for part in parts))
 
 
-@cache
-def _legendre() -> list[Rule]:
-    """Rules on [-1, 1]: Lobatto's of 97 nodes, which sees the ends, and Gauss's of each order."""
-    legendre = np.polynomial.legendre
-    k = np.arange(1, 95)
-    inner = np.linalg.eigvalsh(np.diag(np.sqrt(k * (k + 2) / (2 * k + 1) / (2 * k + 3)), -1))
-    nodes = np.concatenate(([-1.0], inner, [1.0]))
-    weights = 2 / (97 * 96 * legendre.legval(nodes, [0] * 96 + [1]) ** 2)
-    # The ends stay just inside, on the near side of a jump.
-    nodes[[0, -1]] *= 1 - 1e-11
-    return [(nodes, weights), *map(legendre.leggauss, _ORDERS)]
-
-
 def _rule(
     cohorts: Sequence[Cohort],
     policies: Sample,
@@ -101,7 +92,7 @@ def _rule(
     tail: float,
     depth: float,
 ) -> tuple[Rule, float]:
-    """Gauss's rules on panels that are halved until they pass the test, and the weight in doubt."""
+    """The rule for the factor `axis` if the others are at `values`, and the weight in doubt."""
     factor = cohorts[0].rates.factors[axis]
     assert not isinstance(factor, Shock)
     low, high = factor.span(depth)
@@ -113,33 +104,13 @@ def _rule(
     breaks, doubt = _breaks(cohorts, policies, values, axis, low, high)
     if 2 * length[-1] > MOST_SCENARIOS:
         raise TooManyScenariosError
-    marks = np.linspace(0, length[-1], int(length[-1] / _PANEL) + 2)[1:-1]
-    edges = np.unique(
-        np.concatenate(([low, high], breaks, np.interp(marks, length, grid[:, axis])))
+    marks = np.linspace(0, length[-1], int(length[-1] / rules.PANEL) + 2)[1:-1]
+    edges = np.unique([low, high, *breaks, *np.interp(marks, length, grid[:, axis])])
+    test = Trial(policies, values, axis, tail)
+    nodes, weights = rules.joined(
+        [rules.panel(test, factor.density, *ends) for ends in itertools.pairwise(edges.tolist())]
     )
-    waiting, found = list(itertools.pairwise(edges.tolist())), []
-    while waiting:
-        left, right = waiting.pop()
-        middle, half = (left + right) / 2, (right - left) / 2
-        nodes = [middle + half * x for x, _ in _legendre()]
-        density = np.split(factor.density(np.concatenate(nodes)), np.cumsum([*map(len, nodes)]))
-        finest, *rules = (
-            (t, half * w * f) for t, (_, w), f in zip(nodes, _legendre(), density, strict=False)
-        )
-        if half < 1e-11:  # too narrow to tell its nodes apart, and to matter
-            found.append(rules[0])
-        elif rule := first_accurate(policies, values, axis, finest, rules, tail):
-            found.append(rule)
-        else:
-            waiting += [(left, middle), (middle, right)]
-        if len(found) > MOST_SCENARIOS / 20:
-            raise TooManyScenariosError
-    rule = np.concatenate([t for t, _ in found[::-1]]), np.concatenate([w for _, w in found[::-1]])
-    # A weak factor needs far fewer nodes of the Gauss rule of its own law.
-    if not len(breaks) and len(rule[0]) <= 200:
-        whole = [factor.gauss(order) for order in _WHOLE_ORDERS if order < len(rule[0])]
-        rule = (whole and first_accurate(policies, values, axis, rule, whole, tail)) or rule
-    return (rule[0], rule[1] / rule[1].sum()), doubt
+    return (nodes, weights / weights.sum()), doubt
 
 
 def _breaks(
@@ -166,13 +137,17 @@ def _breaks(
         jumps = reaching([r[np.broadcast_to(factor.of(r.rows) == 1, len(r))] for r in rates], [0.5])
         if len(jumps) > MOST_JUMPS:
             raise TooManyScenariosError
-    kinks, doubt = np.setdiff1d(reaching(rates, levels), jumps), 0.0
-    if len(kinks) > _MOST_KINKS:
-        # Each of very many kinks is slight, and their errors are as often up as down.
-        t = np.linspace(kinks[_MOST_KINKS], high, 2001)
-        doubt = float(np.trapezoid(factor.density(t), t)) * 0.01 / math.sqrt(len(kinks))
-        kinks = np.append(kinks[:_MOST_KINKS], reaching(policies.rates, levels))
-    return np.append(jumps, kinks), doubt
+    kinks = np.setdiff1d(reaching(rates, levels), jumps)
+    if len(kinks) <= _MOST_KINKS:
+        return np.append(jumps, kinks), 0.0
+
+    def doubt(first: int) -> float:
+        """Each of very many kinks is slight, and their errors are as often up as down."""
+        t = np.linspace(kinks[first], high, 2001)
+        return float(np.trapezoid(factor.density(t), t)) * 0.01 / math.sqrt(len(kinks))
+
+    heeded = _MOST_KINKS if doubt(_MOST_KINKS) < doubt(0) / 100 else 0
+    return np.concatenate([jumps, kinks[:heeded], reaching(policies.rates, levels)]), doubt(heeded)
 
 
 def _saturating(later: Sequence[Factor], values: Floats) -> list[float]:

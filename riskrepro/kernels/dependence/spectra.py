@@ -15,51 +15,27 @@ import numpy as np
 
 from riskrepro.kernels import fourier
 from riskrepro.kernels.arrays import ROUNDOFF, Complexes, Floats, Ints, Mask, matmul
-from riskrepro.kernels.dependence import waves
+from riskrepro.kernels.dependence import coefficients, waves
 from riskrepro.kernels.dependence.cohorts import Cohort
-from riskrepro.kernels.dependence.pools import MOST_RATIO, MOST_WAVE, Pool
+from riskrepro.kernels.dependence.pools import Given
 from riskrepro.kernels.transform import Spectrum, Tilted
 
 _CELLS = 2**16
-
-
-class Given:
-    """A pool in some scenarios, with what all tilts and frequencies need of it."""
-
-    def __init__(self, pool: Pool, values: Floats) -> None:
-        self.pool, self.values = pool, values
-        self.q, p = pool.levels.given(values)
-        self.highest, self.lowest = (
-            pool.highest(self.q.max(axis=0)),
-            -pool.highest(-self.q.min(axis=0)),
-        )
-        self.surprises = pool.sums((self.q * p).min(axis=0, keepdims=True))[0]
-        self.policies = np.add.reduceat(pool.cohort.count, pool.starts)
-        self._power, self._sums = self.q, [pool.sums(self.q)]
-
-    def sums(self, order: int) -> Floats:
-        """The sums of q^order, by scenario and class."""
-        while len(self._sums) < order:
-            self._power = self._power * self.q
-            self._sums.append(self.pool.sums(self._power))
-        return self._sums[order - 1]
-
-    def converges(self, wave: Floats, blocks: slice = slice(None)) -> Mask:
-        """The blocks for which the series is used, if their |w| are at most `wave`."""
-        ratio = self.highest[blocks] * wave
-        return (ratio <= MOST_RATIO) & (wave <= np.where(ratio < 1e-9, 1e40, MOST_WAVE))
 
 
 @dataclass
 class _Transform:
     """exp(`log`) times `product`, by scenario and frequency; `scale` is that of its round-off."""
 
+    theta: float
+    k: Ints
+    n: int
     log: Complexes
-    product: Complexes
-    scale: Floats
+    product: Complexes | float = 1.0
+    scale: Floats | float = 1.0
 
 
-def frequencies(book: Sequence[Given], theta: float, n: int) -> tuple[Ints, Floats]:
+def frequencies(book: Sequence[Given], theta: float, n: int, floor: float) -> tuple[Ints, Floats]:
     """Those that may matter in any of the scenarios, and a bound on the transforms there."""
     size = min(n, max(int(g.pool.shift[-1]) + g.pool.shapes.shape[1] for g in book))
     surprises = np.zeros(size)
@@ -72,56 +48,60 @@ def frequencies(book: Sequence[Given], theta: float, n: int) -> tuple[Ints, Floa
             np.where(np.abs(log_gain) < 300, given.surprises, 0) * gain / (1 - q + q * gain) ** 2
         )
         surprises += waves.spread(least, pool.shift, shapes, size)
-    return waves.alive(surprises, n)
+    return waves.alive(surprises, n, floor)
 
 
-def tilt_mixture(book: Sequence[Given], weights: Floats, theta: float) -> Tilted:
-    """The tilted law of the total, if the scenarios have these `weights`."""
-    log_weights = np.log(weights)[:, None]
-    value = 0.0
+def tilt_mixture(book: Sequence[Given], weights: Floats, theta: float, floor: float) -> Tilted:
+    """The tilted law of the total if the scenarios have these `weights`, to within exp(`floor`)."""
+    log_weights, value = np.log(weights)[:, None], 0.0
     if theta:
-        at_zero = _transform(book, theta, np.zeros(1, dtype=np.int64), 2, np.ones(1))
+        at_zero = _Transform(
+            theta, np.zeros(1, dtype=np.int64), 2, np.zeros((len(weights), 1), complex)
+        )
+        _add_pools(at_zero, book, [None] * len(book), np.full(1, 1e15))
         value = float(np.logaddexp.reduce((at_zero.log.real + log_weights).ravel()))
 
     def spectrum(n: int) -> Spectrum:
-        k, bound = frequencies(book, theta, n)
+        k, bound = frequencies(book, theta, n, floor)
+        own, done = book, [None] * len(book)
+        logs, scale = np.broadcast_to(0j, (len(weights), len(k))), np.zeros(len(weights))
+        if coefficients.worthwhile(book, len(k), n):
+            own = [given.unshared for given in book]
+            logs, scale, done = coefficients.logarithms(own, theta, k, n, floor)
         values, errors = np.empty(len(k), dtype=complex), np.empty(len(k))
         # A long claim law needs an FFT for each part, so then there are few parts.
-        step = max(4 * _CELLS // len(weights), *(16 * g.pool.shapes.shape[1] for g in book))
+        step = max(_CELLS // len(weights), *(16 * g.pool.shapes.shape[1] for g in book), 256)
         for first in range(0, len(k), step):
             part = slice(first, first + step)
-            found = _transform(book, theta, k[part], n, bound[part])
-            terms = np.exp(found.log + (log_weights - value)) * found.product
+            found = _Transform(theta, k[part], n, logs[:, part] + (log_weights - value))
+            _add_pools(found, own, done, bound[part] * math.exp(-floor))
+            terms = np.exp(found.log, out=found.log) * found.product
             values[part] = terms.sum(axis=0)
-            errors[part] = ROUNDOFF * ((np.abs(terms) * found.scale).sum(axis=0) + 4 * bound[part])
-        return Spectrum(k, values, errors)
+            errors[part] = (np.abs(terms) * (found.scale + scale[:, None])).sum(axis=0)
+        return Spectrum(k, values, ROUNDOFF * (errors + 4 * bound))
 
     return Tilted(value, 4 * ROUNDOFF * abs(value), spectrum)
 
 
-def _transform(book: Sequence[Given], theta: float, k: Ints, n: int, bound: Floats) -> _Transform:
-    shape = len(book[0].values), len(k)
-    out = _Transform(np.zeros(shape, dtype=complex), np.ones(shape, dtype=complex), np.ones(shape))
-    for given in book:
+def _add_pools(
+    out: _Transform, book: Sequence[Given], done: Sequence[Mask | None], care: Floats
+) -> None:
+    """Add the blocks that are not `done`. `care` is 1 over the error allowed at each frequency."""
+    for given, summed in zip(book, done, strict=True):
         pool = given.pool
-        step = max(1, _CELLS // (len(k) * pool.classes_in_block))
-        summed = [
-            _add_series(out, given, slice(first, first + step), theta, k, n, bound)
-            for first in range(0, len(pool.starts), step)
-        ]
-        if not (done := np.concatenate(summed)).all():
-            left = pool.cohort[np.repeat(~done, np.diff(pool.starts, append=len(pool.cohort)))]
-            step = max(1, 4 * _CELLS // max(shape))
+        if summed is None or pool.shapes.shape[1] > coefficients.WIDEST:
+            step = max(1, _CELLS // 2 // (len(out.k) * pool.classes_in_block))
+            blocks = (slice(first, first + step) for first in range(0, len(pool.starts), step))
+            summed = np.concatenate([_add_series(out, given, some, care) for some in blocks])
+        if not summed.all():
+            left, step = pool.rows(~summed), max(1, 2 * _CELLS // max(out.log.shape))
             for first in range(0, len(left), step):
-                _multiply(out, left[first : first + step], given.values, theta, k, n)
-    return out
+                _multiply(out, left[first : first + step], given.values)
 
 
-def _add_series(
-    out: _Transform, given: Given, blocks: slice, theta: float, k: Ints, n: int, bound: Floats
-) -> Mask:
+def _add_series(out: _Transform, given: Given, blocks: slice, care: Floats) -> Mask:
     """Add the series of those `blocks` for which it is accurate, and say which they are."""
-    pool, each = given.pool, given.pool.classes_in_block
+    pool, each, theta, k, n = given.pool, given.pool.classes_in_block, out.theta, out.k, out.n
     classes = slice(blocks.start * each, blocks.stop * each)
     shift = pool.shift[classes]
     log_gain, shapes = waves.tilted(
@@ -133,18 +113,18 @@ def _add_series(
         wave = np.expm1(log_gain) + np.exp(log_gain) * wave
         scale = np.abs(np.expm1(log_gain)) + np.exp(log_gain) * scale
     size, scale = (x.reshape(-1, each, len(k)).max(axis=1) for x in (np.abs(wave), scale))
-    good = given.converges(size.max(axis=1), blocks)
+    good = given.converges(size.max(axis=1), -wave.real.reshape(len(size), -1).min(axis=1), blocks)
     highest, policies = given.highest[blocks], given.policies[blocks]
     if each > 1:  # what interpolating the shares can cost
         slope = np.minimum(highest[:, None] * np.abs(wave[::each] - wave[each - 1 :: each]), 1)
-        good &= policies * ((slope / 2) ** each * bound).max(axis=1) <= 1e-15
+        good &= policies * ((slope / 2) ** each * care).max(axis=1) <= 0.1
     if not good.any():
         return good
     wave[np.repeat(~good, each)] = 0
     ratio = (highest * good)[:, None] * size
-    left = (policies[:, None] * ratio).sum(axis=0) * bound
+    left = (policies[:, None] * ratio).sum(axis=0) * care
     most = np.maximum(ratio.max(axis=0), 1e-300)
-    order = math.ceil((np.log(1e-15 / np.maximum(left, 1e-15)) / np.log(most)).max())
+    order = math.ceil((-np.log(np.maximum(10 * left, 1)) / np.log(most)).max())
     power, total = wave.copy(), np.zeros((len(out.log), 2 * len(k)))
     for term in range(1, max(order, 1) + 1):
         if term > 1:
@@ -158,7 +138,8 @@ def _add_series(
     return good
 
 
-def _multiply(out: _Transform, rows: Cohort, values: Floats, theta: float, k: Ints, n: int) -> None:
+def _multiply(out: _Transform, rows: Cohort, values: Floats) -> None:
+    theta, k, n = out.theta, out.k, out.n
     log_gain, shapes = waves.tilted(rows.shift, rows.shapes, theta)
     value, q, _ = waves.tilted_chances(*rows.rates.given(values), log_gain)
     out.log.real += (value * rows.count).sum(axis=1, keepdims=True)

@@ -21,16 +21,6 @@ def _excess(y: Floats) -> Floats:
     return np.where(np.abs(y) < 0.1, series, np.expm1(y) - y)
 
 
-def _gauss(diagonal: Floats, beside: Floats) -> tuple[Floats, Floats]:
-    """Gauss's nodes and weights, from the recurrence of a law's orthonormal polynomials."""
-    nodes = np.linalg.eigvalsh(np.diag(diagonal) + np.diag(beside[1:], -1))
-    before, value, squares = np.zeros(len(nodes)), np.ones(len(nodes)), np.ones(len(nodes))
-    for k in range(len(nodes) - 1):
-        before, value = value, ((nodes - diagonal[k]) * value - beside[k] * before) / beside[k + 1]
-        squares += value * value
-    return nodes, 1 / squares
-
-
 @dataclass(frozen=True)
 class Frailty:
     """Hazards are multiplied by exp(cv t), which is gamma with mean 1 and variance cv²."""
@@ -61,11 +51,6 @@ class Frailty:
         else:
             peak = (shape - 0.5) * math.log(shape) - shape - math.lgamma(shape)
         return np.exp(peak - shape * _excess(self.cv * t))
-
-    def gauss(self, size: int) -> tuple[Floats, Floats]:
-        k = np.arange(size)
-        x, weights = _gauss(2 * self.cv * k, np.sqrt(k * (1 + (k - 1) * self.cv**2)))
-        return np.log1p(self.cv * x) / self.cv, weights
 
     def _log_hazard(self, q: Floats, p: Floats) -> Floats:
         """ln h, for the h that keeps the mean of 1 - exp(-h exp(cv t)) at q."""
@@ -110,9 +95,6 @@ class Vasicek:
 
     def density(self, t: Floats) -> Floats:
         return np.exp(-t * t / 2) / math.sqrt(2 * math.pi)
-
-    def gauss(self, size: int) -> tuple[Floats, Floats]:
-        return _gauss(np.zeros(size), np.sqrt(np.arange(size)))
 
     @staticmethod
     def _probit(q: Floats, p: Floats) -> Floats:

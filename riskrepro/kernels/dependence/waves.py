@@ -6,10 +6,9 @@ import math
 
 import numpy as np
 
-from riskrepro.kernels import fourier
+from riskrepro.kernels import convolution, fourier, screening
 from riskrepro.kernels.arrays import Complexes, Floats, Ints, matmul, run_starts
 from riskrepro.kernels.tilting import tilt_shapes
-from riskrepro.kernels.transform import NEGLIGIBLE
 
 
 def tilted(shift: Ints, shapes: Floats, theta: float) -> tuple[Floats, Floats]:
@@ -62,23 +61,21 @@ def spread(weights: Floats, shift: Ints, shapes: Floats, size: int) -> Floats:
     )
 
 
-def alive(surprises: Floats, n: int) -> tuple[Ints, Floats]:
-    """The frequencies that may matter, and a bound on the total's transform at each.
+def alive(surprises: Floats, n: int, floor: float) -> tuple[Ints, Floats]:
+    """The frequencies at which a total's transform may exceed exp(`floor`), and a bound at each.
 
     `surprises[y]` sums p q P(claim = y) over the policies; ln |p + q g| <= p q (Re g - 1).
     """
-    coarse = fourier.fast_length(8 * len(surprises))
-    k = None
-    if 8 * coarse <= n:
-        # The root of the exponent has a bounded slope, so a coarse grid rules out most of them.
-        root = np.sqrt(np.maximum(-fourier.rough_excess(surprises, coarse).real, 0))
-        slope = math.sqrt(max(float(surprises @ np.arange(len(surprises)) ** 2), 0) / 2)
-        near = np.flatnonzero(root - slope * math.pi / coarse < math.sqrt(-NEGLIGIBLE))
-        if len(near) * math.sqrt(len(surprises)) < coarse / 2:
-            k = ((near[:, None] - 0.5) * (n / coarse)).astype(np.int64) + np.arange(n // coarse + 3)
-            k = np.unique(np.clip(k, 0, n // 2))
-            ceiling = fourier.excess(surprises, k, n).real
-    if k is None:
-        k, ceiling = np.arange(n // 2 + 1), fourier.rough_excess(surprises, n).real
-    matter = ceiling > NEGLIGIBLE
-    return k[matter], np.exp(np.minimum(ceiling[matter], 0))
+    k, ceiling, _ = screening.lively(surprises, n, floor)
+    matter = ceiling.real > floor
+    return k[matter], np.exp(np.minimum(ceiling.real[matter], 0))
+
+
+def convolved(powers: Floats, shapes: Floats) -> Floats:
+    """Each row of `powers` convolved with its row of `shapes`."""
+    if len(shapes) == 1:
+        return convolution.convolve(powers[0], shapes[0])[None]
+    out = np.zeros((len(shapes), powers.shape[1] + shapes.shape[1] - 1))
+    for j, chance in enumerate(shapes.T):
+        out[:, j : j + powers.shape[1]] += chance[:, None] * powers
+    return out
