@@ -8,8 +8,11 @@ import numpy as np
 
 from riskrepro.errors import AccuracyWarning
 from riskrepro.kernels import groups, individual
-from riskrepro.kernels.dependence import mixing, shares
+from riskrepro.kernels.arrays import Floats
+from riskrepro.kernels.dependence import shares
+from riskrepro.kernels.dependence.cohorts import Cohort
 from riskrepro.kernels.dependence.leaving_out import Around
+from riskrepro.kernels.dependence.shares import Shares
 from riskrepro.methods import dependent
 from riskrepro.model import checks, lattice, laws, progress
 from riskrepro.model.distribution import Distribution
@@ -20,6 +23,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 ACCURACY = 1e-7
+_SLIGHT = 1e-9  # of a row's mean: an error that is accepted however small the contribution
+_TASK = "Sharing out the tail"
 
 
 def contributions(book: Portfolio, level: float, *, factor: Factors = None) -> pd.DataFrame:
@@ -63,58 +68,72 @@ def contributions(book: Portfolio, level: float, *, factor: Factors = None) -> p
     book = dependent.prepared(book, factors)
     table = np.zeros((3, sum(len(part.q) for part in book._parts)))
     if rows := dependent.cohorts(book, factors, book.unit):
-        rarity = min(level, 1 - level)
-        if factors:
-            tail = min(1e-9, rarity * 1e-7)
-            work = dependent.planned(book, rows, tail)
-            total = dependent.distribution(book, work, min(1e-9, rarity))
-        else:
-            tail = min(1e-30, 1e-12 * rarity)
-            with lattice.room(book.unit, COARSER):
-                window, reached = individual.total(book._groups, tail)
-            total = Distribution(
-                laws.computed(
-                    window,
-                    book.unit,
-                    groups.support(book._groups),
-                    max(reached, tail),
-                    reached,
-                    0.0,
-                )
-            )
+        total, found = (_mixed if factors else _independent)(book, rows, level)
         risk = total.ppf(level)
-        point, events = round(risk / book.unit), np.array([total.pmf(risk), 1 - level])
-        if factors:
-            if not isinstance(work, mixing.Mixing):
-                work = mixing.plan(rows, tail)
-            with progress.shown("Sharing out the tail") as report:
-                found = shares.mixed(work, point, events, report)
-        else:
-            found = shares.independent(rows, Around(window, point), events)
-        part = (
-            max(level - total.cdf(risk) if level < 0.5 else total.sf(risk) - (1 - level), -1) * -1
+        # The part of the chance of exactly the VaR that belongs to the tail.
+        within = total.cdf(risk) - level if level < 0.5 else 1 - level - total.sf(risk)
+        doubtful = sum(
+            _enter(table, share, book.unit, total.pmf(risk), max(within, 0), 1 - level)
+            for share in found
         )
-        mix = np.array([[1 / events[0], 0], [max(part, 0) / events[0] / events[1], 1 / events[1]]])
-        doubtful = 0
-        for share in found:
-            values, errors = (
-                np.einsum("ij,jr->ir", mix, half) for half in (share.found[:2], share.found[2:])
-            )
-            doubtful += np.count_nonzero(
-                ~(errors <= ACCURACY * values + 1e-9 * share.mean).all(axis=0)
-            )
-            values[values <= np.minimum(errors, 1e-9 * share.mean)] = 0
-            table[:, share.cohort.rates.rows] = np.vstack([share.mean, values]) * (
-                share.cohort.count * book.unit
-            )
         _check(table, total, level, doubtful)
     return pd.DataFrame(table.T, columns=["mean", "VaR", "TVaR"], copy=False)
 
 
-def _check(table: np.ndarray, total: Distribution, level: float, doubtful: int) -> None:
+def _events(total: Distribution, level: float) -> tuple[int, Floats]:
+    """The VaR in units, and the probabilities of that total and of the tail."""
+    risk = total.ppf(level)
+    return round(risk / total.unit), np.array([total.pmf(risk), 1 - level])
+
+
+def _independent(
+    book: Portfolio, rows: list[Cohort], level: float
+) -> tuple[Distribution, list[Shares]]:
+    needed = min(level, 1 - level, 1e-6)
+    tail = min(shares.DEPTH, 1e-20 * needed)
+    with lattice.room(book.unit, COARSER):
+        window, reached = individual.total(book._groups, tail)
+    support = groups.support(book._groups)
+    total = Distribution(
+        laws.computed(window, book.unit, support, needed, max(reached, needed), 0.0)
+    )
+    point, events = _events(total, level)
+    with progress.shown(_TASK) as report:
+        return total, shares.independent(rows, Around(window, point, 1e-12 * tail), events, report)
+
+
+def _mixed(book: Portfolio, rows: list[Cohort], level: float) -> tuple[Distribution, list[Shares]]:
+    # The scenarios must also resolve the single total at the VaR, and the rarest row's claims.
+    needed = min(level, 1 - level, 1e-6)
+    rarest = min(np.min(c.count * c.rates.q, where=c.rates.q > 0, initial=1) for c in rows)
+    work = dependent.planned(book, rows, min(1e-3 * needed, max(1e-3 * float(rarest), 1e-30)))
+    total = dependent.distribution(book, work, needed)
+    with progress.shown(_TASK) as report:
+        return total, shares.mixed(work, *_events(total, level), report)
+
+
+def _enter(table: Floats, share: Shares, unit: float, at: float, within: float, tail: float) -> int:
+    """Write one cohort's rows into the table, and return how many of them are in doubt."""
+    assert share.found is not None
+    values, errors, doubtful = share.found.values, share.found.errors, 0
+    for pair in (values,) if errors is None else (values, errors):
+        pair[0] /= at
+        pair[1] += within * pair[0]
+        pair[1] /= tail
+    if errors is not None:
+        doubtful = int(np.sum(~(errors <= ACCURACY * values + _SLIGHT * share.mean).all(axis=0)))
+        values[values <= np.minimum(errors, _SLIGHT * share.mean)] = 0
+    places, count = share.cohort.rates.rows, share.cohort.count
+    for column, own in zip(table, (share.mean, *values), strict=True):
+        own *= count[0] * unit if count.strides == (0,) else count * unit
+        column[places] = own
+    return doubtful
+
+
+def _check(table: Floats, total: Distribution, level: float, doubtful: int) -> None:
     wholes = {"mean": total.mean(), "VaR": total.ppf(level), "TVaR": total.tvar(level)}
     for (name, whole), found in zip(wholes.items(), table.sum(axis=1), strict=True):
-        if not doubtful and not abs(found - whole) <= ACCURACY * whole + 1e-9 * wholes["mean"]:
+        if not doubtful and not abs(found - whole) <= ACCURACY * whole + _SLIGHT * wholes["mean"]:
             checks.warn(
                 AccuracyWarning(
                     f"The contributions to the {name} add up to {found:.12g}, not {whole:.12g}, so "

@@ -15,6 +15,7 @@ from riskrepro.kernels.dependence import scenarios as quadrature
 from riskrepro.kernels.dependence.cohorts import Cohort, Rates
 from riskrepro.kernels.dependence.comonotonic import Ladder
 from riskrepro.kernels.dependence.mixing import Mixing
+from riskrepro.kernels.dependence.samples import TooManyScenariosError
 from riskrepro.kernels.dependence.variables import Factor, Shock, Vasicek
 from riskrepro.kernels.groups import CERTAIN, COUNTLESS
 from riskrepro.kernels.window import MAX_POINTS, SMALLEST, TooManyPointsError
@@ -160,7 +161,7 @@ def fitting_unit(
         best = needed, unit
         unit = lattice.round_unit(unit * max(2, math.sqrt(needed / seconds)))
     if best[0] > LONGEST:
-        raise quadrature.TooManyScenariosError
+        raise TooManyScenariosError
     return best[1]
 
 

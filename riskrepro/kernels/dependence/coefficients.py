@@ -22,7 +22,7 @@ WIDEST = 8  # claim law whose powers are cheaper than its transform
 
 def worthwhile(book: Sequence[Given], frequencies: float, n: float) -> bool:
     """Whether an FFT for each scenario beats matrix products at each frequency."""
-    classes = sum(len(g.pool.shift) for g in book if g.pool.shapes.shape[1] <= WIDEST)
+    classes = sum(len(g.pool.shift) for g in book if g.pool.width <= WIDEST)
     return frequencies > fourier.FEW and classes * frequencies > 8 * n
 
 
@@ -34,7 +34,7 @@ def converging(given: Given, theta: float) -> tuple[Mask, Floats]:
     good = (ratio <= _MOST_ODDS) & (gain < np.where(ratio < 1e-9, 1e40, MOST_WAVE - 1))
     if pool.level is None:
         good &= given.highest * (1 + gain) <= MOST_RATIO
-    return good & (pool.shapes.shape[1] <= WIDEST), ratio
+    return good & (pool.width <= WIDEST), ratio
 
 
 def logarithms(

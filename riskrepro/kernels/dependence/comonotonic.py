@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,9 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from riskrepro.kernels import convolution, costs
-from riskrepro.kernels.arrays import Floats, inner
+from riskrepro.kernels.arrays import Floats, Ints, inner, sum_from_right
 from riskrepro.kernels.dependence.cohorts import Cohort, largest_claim, support
-from riskrepro.kernels.dependence.mixing import Report
+from riskrepro.kernels.dependence.mixing import Averages, Report
+from riskrepro.kernels.dependence.scenarios import Scenarios
 from riskrepro.kernels.groups import Group
 from riskrepro.kernels.window import Window, cut_depth, negligible, require_room
 
@@ -32,15 +34,18 @@ class Ladder:
         return -np.diff(self._chances, append=0)
 
     @cached_property
-    def _steps(self) -> list[np.ndarray]:
+    def _steps(self) -> list[Ints]:
         return [np.searchsorted(-self._chances, -cohort.rates.q) for cohort in self.cohorts]
 
     @cached_property
     def _moments(self) -> Floats:
-        """The mean and variance of the total at each step."""
-        sums = np.zeros((2, len(self._chances)))
+        """At each step the total's mean and variance, and the sum of its claims' squared ranges."""
+        sums = np.zeros((3, len(self._chances)))
         for cohort, step in zip(self.cohorts, self._steps, strict=True):
-            for total, own in zip(sums, cohort.plain.claim_cumulants(), strict=False):
+            mean, variance, _ = cohort.plain.claim_cumulants()
+            for total, own in zip(
+                sums, (mean, variance, (cohort.plain.width - 1) ** 2), strict=True
+            ):
                 total += np.bincount(step, cohort.count * own, len(total))
         return sums.cumsum(axis=1)
 
@@ -58,9 +63,22 @@ class Ladder:
         return float(sum(map(len, self.cohorts)) * 5 * costs.PYTHON_STEP + points * 4 * products)
 
     def moments(self) -> tuple[float, float]:
-        means, variances = self._moments
+        means, variances, _ = self._moments
         mean = inner(self.weights, means)
         return mean, inner(self.weights, variances + (means - mean) ** 2)
+
+    def divided(self, point: int, least: float) -> tuple[Scenarios, list[Averages]]:
+        """As `Mixing.divided`, with Hoeffding's bound on how far a total strays from its mean."""
+        from scipy.special import ndtri
+
+        away, ranges = self._moments[0] - point, self._moments[2]
+        near = (2 * away * away <= -math.log(least) * ranges) & (self.weights > 0)
+        values = -ndtri(self._chances - self.weights / 2)[near, None]
+        beyond = sum_from_right(self.weights * (~near & (away > 0)))
+        averages = [
+            (c, c.rates.q, beyond[s]) for c, s in zip(self.cohorts, self._steps, strict=True)
+        ]
+        return Scenarios(values, self.weights[near]), averages
 
     def total(self, report: Report) -> tuple[Window, float]:
         start, weights = int(self.support[0]), self.weights

@@ -2,11 +2,11 @@
 
 Each needs the law of S without that policy. Dividing it out as a series suits many small chances,
 dividing transforms suits a smooth total, and convolving all others back in always works, slowly.
-Each returns four rows: the two expectations for one policy of each row, and their errors.
 """
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -25,10 +25,11 @@ _MOST_TERMS = 48
 
 @dataclass(frozen=True)
 class Around:
-    """A total's law, seen from `point`."""
+    """A total's law, seen from `point`. Up to `cut` of the probability lies outside the window."""
 
     window: Window
     point: int
+    cut: float = 0.0
 
     @cached_property
     def errors(self) -> Floats:
@@ -47,57 +48,85 @@ class Around:
         return self._table.take(self.point - self.window.start + 1 - y, axis=1, mode="clip")
 
 
-def by_series(around: Around, rows: Group) -> Floats:
+@dataclass(frozen=True)
+class Estimate:
+    """The two expectations for one policy of each row. Without `errors`, all have nine digits."""
+
+    values: Floats
+    errors: Floats | None = None
+
+    def improve(self, rows: Ints, other: Estimate) -> None:
+        """Take those of `other`'s values for `rows` that are more accurate."""
+        assert self.errors is not None
+        errors = 1e-9 * other.values if other.errors is None else other.errors
+        better = errors < self.errors[:, rows]
+        self.values[:, rows] = np.where(better, other.values, self.values[:, rows])
+        self.errors[:, rows] = np.where(better, errors, self.errors[:, rows])
+
+    def plus(self, weight: float, other: Estimate) -> Estimate:
+        errors = self.errors
+        if other.errors is not None:
+            errors = weight * other.errors + (0 if errors is None else errors)
+        return Estimate(self.values + weight * other.values, errors)
+
+
+def by_series(around: Around, rows: Group) -> Estimate:
+    """The rows that the series does not suit get an infinite error."""
+    # Powers of a long claim law cost more than dividing its few policies out one by one.
+    short = rows.width <= (64 if not rows.shared else 10**6 if len(rows) > 64 else 256)
+    if short and rows.shared and 0 < rows.highest_q <= 1 / 16:
+        return _series(around, rows)
+    found = Estimate(np.zeros((2, len(rows))), np.tile(np.where(rows.q > 0, np.inf, 0), (2, 1)))
+    # The few rows with high odds need many terms, which the others are spared.
+    for low, high in itertools.pairwise((0, 1 / 256, 1 / 48, 1 / 12, 1 / 3) * short):
+        tier = np.flatnonzero((rows.q > low) & (rows.q <= high))
+        for some in np.array_split(tier, len(tier) // (BLOCK // 4) + 1) if len(tier) else ():
+            found.improve(some, _series(around, rows[some]))
+    return found
+
+
+def _series(around: Around, rows: Group) -> Estimate:
     """With r = q/p and Y the sum of k claims, the sum of -(-r)^k E[Y; S + Y in the event] / k."""
-    odds = rows.q / (1 - rows.q)
-    highest, shift, kind = float(odds.max()), rows.shift, None
-    if rows.shared and shift.max() < len(rows) and rows.width == 1:
-        shift, kind = np.arange(shift.max() + 1), shift
+    highest, shift, kind = rows.highest_q / (1 - rows.highest_q), rows.shift, None
+    if rows.shared and rows.width == 1 and (top := int(shift.max())) < len(rows):
+        shift, kind = np.arange(top + 1), shift
     elif rows.shared:
         shift, kind = np.unique(shift, return_inverse=True)
     terms, error, power = list[Floats](), np.zeros((2, len(shift))), np.ones((1, 1))
     for k in range(1, _MOST_TERMS + 1):
         power = waves.convolved(power, rows.shapes)
-        term = np.zeros((4, len(shift)))
-        step = max(1, 8 * BLOCK // power.shape[1])
-        for first in range(0, len(shift), step):
-            part = slice(first, first + step)
-            y = k * shift[part, None] + np.arange(power.shape[1])
-            term[:, part] = (
-                around.short_by(y) * (y * power[slice(1) if rows.shared else part] / k)
-            ).sum(axis=2)
+        term, step = np.zeros((4, len(shift))), max(1, BLOCK // len(shift))
+        for first in range(0, power.shape[1], step):
+            chances = power.T[first : first + step]
+            y = k * shift + np.arange(first, first + len(chances))[:, None]
+            term += np.einsum("ejc,jc->ec", around.short_by(y), y * chances / k)
         size = highest ** (k - 1) * term
+        error += size[2:]
         # What is left of the series never exceeds its next term.
-        if terms and (
-            k == _MOST_TERMS
-            or np.all(size[:2] <= 1e-10 * terms[0] + 1e-25 * size[:2].max(initial=1))
-        ):
-            error += size[:2] + size[2:]
+        if terms and (k == _MOST_TERMS or np.all(size[:2] <= 3e-10 * terms[0] + 1e-200)):
+            error += size[:2]
             break
         terms.append(term[:2])
-        error += size[2:]
-    out = np.empty((4, len(rows)))
-    for first in range(0, len(rows), BLOCK):
-        part = slice(first, first + BLOCK)
-        which, total = part if kind is None else kind[part], out[:2, part]
+    least = terms[0] - (highest * terms[1] if len(terms) > 1 else 0)
+    errors = None if np.all(error <= 1e-9 * least) else np.empty((2, len(rows)))
+    values = np.empty((2, len(rows)))
+    for first in range(0, len(rows), BLOCK // 2):
+        part = slice(first, first + BLOCK // 2)
+        odds, total = rows.q[part] / (1 - rows.q[part]), values[:, part]
         total[:] = 0
         for term in reversed(terms):
-            np.subtract(
-                term[:, which] if kind is None else term.take(which, axis=1), total, out=total
-            )
-            total *= odds[part]
-        np.multiply(
-            error[:, which] if kind is None else error.take(which, axis=1),
-            odds[part],
-            out=out[2:, part],
-        )
-    return out
+            own = term[:, part] if kind is None else term.take(kind[part], axis=1, mode="clip")
+            np.subtract(own, total, out=total)
+            total *= odds
+        if errors is not None:
+            errors[:, part] = error[:, part if kind is None else kind[part]] * odds
+    return Estimate(values, errors)
 
 
 class Division:
     """The transform of the total of `groups`, tilted so that its mean is the point."""
 
-    def __init__(self, around: Around, groups: Sequence[Group], cut: float) -> None:
+    def __init__(self, around: Around, groups: Sequence[Group]) -> None:
         masses = around.window.masses
         away = np.arange(len(masses)) + (around.window.start - around.point)
         self.theta = theta = _saddle(masses, away)
@@ -111,7 +140,9 @@ class Division:
         tilt = np.exp(np.minimum(theta * away, 600))
         # What was cut off the window counts as noise, at the tilt of a claim's length beyond it.
         edge = abs(theta) * size + max(theta * away[0], theta * away[-1])
-        self.noise = float((around.errors * tilt).sum()) + math.exp(min(math.log(cut) + edge, 600))
+        self.noise = float((around.errors * tilt).sum()) + math.exp(
+            min(math.log(around.cut) + edge, 600)
+        )
         self.spectrum = np.fft.rfft(masses * tilt, n)[k]
         # Tilted to the left, it is the totals up to the point that are summed, as the complement.
         side = (away > 0) if theta >= 0 else (away <= 0)
@@ -120,10 +151,11 @@ class Division:
             np.where((k == 0) | (2 * k == n), 1, 2) / n
         )
 
-    def __call__(self, rows: Group) -> Floats:
-        return np.hstack(
-            [self._block(block) for block in rows.blocks(max(1, 2 * BLOCK // len(self.k)))]
+    def __call__(self, rows: Group) -> Estimate:
+        found = np.hstack(
+            [self._block(block) for block in rows.blocks(max(1, BLOCK // len(self.k)))]
         )
+        return Estimate(found[:2], found[2:])
 
     def _block(self, rows: Group) -> Floats:
         log_gain, shapes = waves.tilted(rows.shift, rows.shapes, self.theta)
@@ -157,7 +189,7 @@ def _saddle(masses: Floats, away: Ints) -> float:
     return middle
 
 
-def by_convolution(rest: Around, rows: Sequence[Group], floor: float) -> Iterator[Floats]:
+def by_convolution(rest: Around, rows: Sequence[Group], floor: float) -> Iterator[Estimate]:
     """For each of the single `rows`, given the total of all others, by adding in half at a time."""
 
     def joined(groups: Sequence[Group]) -> Around:
@@ -171,4 +203,5 @@ def by_convolution(rest: Around, rows: Sequence[Group], floor: float) -> Iterato
     (row,) = rows
     others = joined([Group(row.q, row.count - 1, row.shift, row.shapes)] * int(row.count[0] > 1))
     y = row.shift[0] + np.arange(row.width)
-    yield (others.short_by(y) * (row.q[0] * y * row.shapes[0])).sum(axis=1)
+    found = (others.short_by(y) * (row.q[0] * y * row.shapes[0])).sum(axis=1, keepdims=True)
+    yield Estimate(found[:2], found[2:])

@@ -14,79 +14,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskrepro.kernels.arrays import Floats, matmul
-from riskrepro.kernels.dependence.cohorts import Cohort, Rates
-from riskrepro.kernels.dependence.variables import Chances, Shock
+from riskrepro.kernels.dependence.samples import Sample
+from riskrepro.kernels.dependence.variables import Chances
 
 Rule = tuple[Floats, Floats]  # nodes and weights
 
 ACCURACY = 2e-11
-_LEVELS = 256  # at most, in a sample
 _TINY = 1e-280
-
-
-@dataclass(frozen=True)
-class Sample:
-    """A few of the rows, each standing for `count` policies whose claims would come to `sums`."""
-
-    rates: list[Rates]
-    count: Floats
-    sums: Floats
-
-    def given(self, values: Floats) -> Chances:
-        q, p = zip(*(rates.given(values) for rates in self.rates), strict=True)
-        return np.hstack(q), np.hstack(p)
-
-
-def sample(cohorts: Sequence[Cohort]) -> Sample:
-    """One row for each narrow class of chances and correlations."""
-    kinds, counts, sums = [], [], []
-    for poisson in (False, True):
-        if not (alike := [c for c in cohorts if c.rates.poisson == poisson]):
-            continue
-        rates = alike[0].rates
-        if len(alike) > 1:
-            q, rows = zip(*((c.rates.q, c.rates.rows) for c in alike), strict=True)
-            rates = Rates(np.concatenate(q), np.concatenate(rows), poisson, rates.factors)
-        steep = math.prod(f.steepness for f in rates.factors if not isinstance(f, Shock))
-        key = _classes(rates.log_odds, 0.25 / steep, _LEVELS)
-        for correlation in rates.correlations():
-            own = _classes(np.log(np.maximum(1 - correlation, 1e-20)), 0.1, 16)
-            key = key * (own.max() + 1) + own
-        count = np.concatenate([c.count for c in alike])
-        size = np.concatenate([c.plain.claim_cumulants()[0] for c in alike])
-        policies = np.bincount(key, count)
-        used, example = np.flatnonzero(policies), np.zeros(len(policies), dtype=np.int64)
-        example[key] = np.arange(len(key))
-        kinds.append(rates[example[used]])
-        counts.append(policies[used])
-        sums.append(np.bincount(key, count * size)[used])
-    return Sample(kinds, np.concatenate(counts), np.concatenate(sums))
-
-
-def _classes(x: Floats, width: float, most: int) -> np.ndarray:
-    """Classes of `width`, or wider if there would be over `most`. Each infinity has its own."""
-    low, high = float(x.min()), float(x.max())
-    if math.isinf(low) or math.isinf(high):
-        finite = x[np.isfinite(x)] if np.isfinite(x).any() else np.zeros(1)
-        low, high = float(finite.min()), float(finite.max())
-    while True:
-        scaled = (x - low) / width
-        scaled += 1
-        key = np.clip(scaled, 0, (high - low) / width + 2, out=scaled).astype(np.int64)
-        if high - low <= most * width:
-            return key
-        if high - low <= 2**22 * width:
-            used = np.bincount(key) > 0
-            if used.sum() <= most:
-                return np.asarray(np.cumsum(used)[key] - 1)
-        width *= 2
-
-
-def distances(policies: Sample, values: Floats) -> Floats:
-    """How far apart the outcomes of successive `values` lie, in standard deviations."""
-    q, p = policies.given(values)
-    moves = np.diff(np.sqrt(q), axis=0) ** 2 + np.diff(np.sqrt(p), axis=0) ** 2
-    return np.asarray(2 * np.sqrt(moves @ policies.count))
 
 
 @dataclass(frozen=True)

@@ -18,12 +18,15 @@ from riskrepro.kernels.chernoff import Profile
 from riskrepro.kernels.dependence import prices, spectra
 from riskrepro.kernels.dependence.cohorts import Cohort, groups_given, largest_claim, support
 from riskrepro.kernels.dependence.outline import Outline, outline
-from riskrepro.kernels.dependence.pools import Given, Pool, pools
-from riskrepro.kernels.dependence.scenarios import TooManyScenariosError, scenarios
+from riskrepro.kernels.dependence.pooling import pools
+from riskrepro.kernels.dependence.pools import Given, Pool
+from riskrepro.kernels.dependence.samples import TooManyScenariosError
+from riskrepro.kernels.dependence.scenarios import Scenarios, scenarios
 from riskrepro.kernels.transform import NEGLIGIBLE, invert
 from riskrepro.kernels.window import TOLERANCE, Window, cut_depth, require_room
 
 Report = Callable[[float], None]  # takes the share of the work that is done
+Averages = tuple[Cohort, Floats, Floats]
 
 _GAPS = 5.0, 1.0  # ln of the round-off that tilts may let grow: at first, and on a retry
 _STRETCHES = 2**14  # of the lattice, on each of which errors are summed
@@ -70,6 +73,22 @@ class Mixing:
     def moments(self) -> tuple[float, float]:
         return self.outline.moments()
 
+    def divided(self, point: int, least: float) -> tuple[Scenarios, list[Averages]]:
+        """The scenarios in which the total is near the point with a chance above `least`.
+
+        The likeliest come first. With them come each row's chances summed over the scenarios: all
+        of them, and those in which the total lies beyond the point.
+        """
+        shape = self.outline
+        below, above = shape.log_tails(point, point)
+        within = shape.log_tails(point, point - largest_claim(self.cohorts))[1]
+        bar = math.log(least) - np.log(shape.weights)
+        near = np.flatnonzero(np.minimum(below, within) > bar)
+        near = near[np.argsort((bar - np.minimum(below, above))[near])]
+        weights = np.stack([shape.weights, shape.weights * (below <= bar)])
+        averages = [(p.cohort, *p.averaged(self.values, weights)) for p in self.pools]
+        return Scenarios(self.values[near], shape.weights[near]), averages
+
     def total(self, report: Report) -> tuple[Window, float]:
         """The law, and the tail probability down to which it holds."""
         window, reached, failing = _attempt(self, self.batches, report)
@@ -78,13 +97,18 @@ class Mixing:
             window, reached = min(
                 (window, reached), _attempt(self, batches, report)[:2], key=lambda r: r[1]
             )
-        if self.doubt > reached * TOLERANCE:
-            reached = min(1.0, 10.0 ** math.ceil(math.log10(self.doubt / TOLERANCE)))
-        return window, reached
+        return window, max(reached, _depth(self.doubt))
+
+
+def _depth(doubt: float) -> float:
+    """The tail probability down to which an absolute error of `doubt` leaves nine digits."""
+    return min(1.0, 10.0 ** math.ceil(math.log10(doubt / TOLERANCE))) if doubt else 0.0
 
 
 def plan(cohorts: Sequence[Cohort], tail: float) -> Mixing:
     cases = scenarios(cohorts, tail)
+    if (reached := _depth(cases.doubt)) > tail:  # then the depth beyond is not worth its cost
+        cases = scenarios(cohorts, min(reached, 1e-6))
     pooled = [pool for cohort in cohorts for pool in pools(cohort[cohort.order], cases.values)]
     if len(cases) * sum(len(pool.levels) for pool in pooled) > prices.MOST_CHANCES:
         raise TooManyScenariosError

@@ -42,6 +42,14 @@ class Outline:
         low = ((self.bound[:, down] + depth[:, None]) / self.theta[down]).max(axis=1)
         return np.clip(low, *self.support), np.clip(high, *self.support)
 
+    def log_tails(self, low: float, high: float) -> tuple[Floats, Floats]:
+        """Bounds on ln P(S <= low) and on ln P(S >= high) in each scenario."""
+        down, up = self.theta <= 0, self.theta >= 0
+        return (
+            (self.bound[:, down] - self.theta[down] * low).min(axis=1),
+            (self.bound[:, up] - self.theta[up] * high).min(axis=1),
+        )
+
     def profile(self, batch: Ints) -> Profile:
         """That of the total, given that the scenario is one of the `batch`."""
         weights = self.weights[batch]
@@ -87,7 +95,7 @@ def outline(
 ) -> tuple[Outline, Floats]:
     """The outline, and the scenarios' values, both in the order of the total's mean."""
     values = scenarios.values
-    largest = max(int(pool.shift[-1]) + pool.shapes.shape[1] for pool in pools)
+    largest = max(int(pool.shift[-1]) + pool.width for pool in pools)
     most = sum(_moments(pool, *pool.levels.given(values.max(axis=0)[None]))[1, 0] for pool in pools)
     least = 0.03 / max(largest, math.sqrt(largest * abs(most)))
     ratio = 1 + 2 / math.sqrt(max(44, -2 * math.log(tail)))
@@ -132,7 +140,7 @@ def _bins(pool: Pool, theta: Floats) -> Iterator[tuple[float, slice, Floats, Flo
     would overflow.
     """
     tops, counts = (
-        pool.shift + pool.shapes.shape[1] - 1,
+        pool.shift + pool.width - 1,
         pool.sums(np.ones((1, len(pool.levels))))[0],
     )
     starts = run_starts(np.frexp(tops)[1]).tolist()
@@ -140,7 +148,7 @@ def _bins(pool: Pool, theta: Floats) -> Iterator[tuple[float, slice, Floats, Flo
         top, policies = tops[classes][-1], float(counts[classes].sum())
         held = np.minimum(theta, 300 / top)
         exponent = pool.shift[classes, None] * held
-        if pool.shapes.shape[1] > 1:
+        if pool.width > 1:
             shapes = pool.shapes if len(pool.shapes) == 1 else pool.shapes[classes]
             exponent += shape_cumulants(shapes, held)[0]
         gains = np.expm1(exponent, out=exponent)

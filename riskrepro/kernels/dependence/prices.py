@@ -18,7 +18,9 @@ BATCH_WIDTH = 2.5  # a batch's window over its narrowest scenario's; frequencies
 SMOOTH = 45  # the variance of the number of claims from which few frequencies matter
 MOST_CHANCES = 2e9  # distinct ones in all scenarios, at about a tenth of a microsecond each
 THREADED_POINTS = 2**19
+DIVISION = 3e-8  # dividing one row out of a transform, at one frequency
 
+_PROBES = 2 * 3**7  # a length that round amounts do not divide
 _COEFFICIENTS = 2e-7  # one class's series on the lattice, in one scenario
 _SCENARIO, _ROW = 3e-4, 6e-8  # making a scenario's independent policies, and each row of them
 _TILT, _POINT = 1.5e-3, 1.2e-8  # a tilt's fixed cost for each pool, and each point that it inverts
@@ -37,7 +39,7 @@ def alone(pools: Sequence[Pool], claims: Floats, points: int) -> float:
         numbers = min(
             float(pool.cohort.count.sum()) / blocks, 10 + 20 * math.sqrt(typical / blocks)
         )
-        products = min(numbers * (1 + (pool.shapes.shape[1] - 1) * numbers), points)
+        products = min(numbers * (1 + (pool.width - 1) * numbers), points)
         each = 2 * costs.PYTHON_STEP + points * (
             costs.POINT_COPIED + products * costs.SPARSE_PRODUCT
         )
@@ -55,42 +57,48 @@ def together(
     floor: float,
 ) -> float:
     """By transforms, judging by the pools at the batch's two `ends`."""
-    n = fourier.fast_length(points)
-    k = spectra.frequencies(ends, 0.0, n, floor)[0]
-    by_fft, seconds = coefficients.worthwhile(ends, len(k), n), 0.0
+    (share, turn), seconds = _alive(ends, floor), 0.0
     for theta in tilts:
         low, high = profile.span(50, theta, float(np.interp(theta, profile.theta, profile.value)))
         length = max(high - low, points / len(tilts))
-        frequencies = len(k) * length / n
-        seconds += length * _POINT * (1 + 4 * (len(k) > fourier.FEW) + by_fft * scenarios)
+        frequencies = share * length / 2 + 1
+        book = [given.of(given.pool.coarsened(math.hypot(theta, turn))) for given in ends]
+        by_fft = coefficients.worthwhile(book, frequencies, length)
+        seconds += length * _POINT * (1 + 2 * (frequencies > fourier.FEW) + by_fft * scenarios)
         seconds += frequencies * scenarios * _EXPONENTIAL
-        for given in ends:
-            pool = given.pool
-            if by_fft and pool.shapes.shape[1] <= coefficients.WIDEST:
-                pool, series = given.unshared.pool, 0
-                good = coefficients.converging(given.unshared, theta)[0]
-                seconds += scenarios * len(pool.shift) * pool.shapes.shape[1] ** 2 * _COEFFICIENTS
+        for fine, given in zip(ends, book, strict=True):
+            pool, series = given.pool, len(given.pool.shift)
+            if by_fft and pool.width <= coefficients.WIDEST:
+                pool, series = fine.pool.unshared, 0
+                good = coefficients.converging(fine.of(pool), theta)[0]
+                seconds += scenarios * len(pool.shift) * pool.width**2 * _COEFFICIENTS
             else:
-                good, series = (
-                    _converging(given, theta, 2 * math.pi * int(k[-1]) / n),
-                    len(pool.shift),
-                )
+                good = _converging(given, theta, turn)
             counts = pool.cohort.count[:0] if good.all() else pool.rows(~good).count
             direct = len(counts) * _PRODUCT + np.count_nonzero(counts > 1) * _LOGARITHM
             each = scenarios * (series * _TERMS + direct) + (series + len(counts)) * _WAVE
-            seconds += (
-                _TILT + frequencies * each + scenarios * (len(pool.levels) + 4 * len(counts)) * _ROW
-            )
-            seconds += len(pool.shapes) * (pool.shapes.shape[1] > 64) * length * _POINT
+            chances = scenarios * (2 * len(pool.levels) + 4 * len(counts))
+            seconds += _TILT + frequencies * each + chances * _ROW
+            seconds += len(pool.shapes) * (pool.width > 64) * length * _POINT
     return float(seconds)
+
+
+def _alive(ends: Sequence[Given], floor: float) -> tuple[float, float]:
+    """About the share of the frequencies that matter, and the angle of the highest of them."""
+    k = spectra.frequencies(ends, 0.0, _PROBES, floor)[0]
+    variance = sum(float(g.surprises @ (g.pool.shift + g.pool.width / 2) ** 2) for g in ends)
+    lobe = min(math.pi, math.sqrt(-2 * floor / max(variance, 1e-9)))  # may lie between probes
+    return max(lobe / math.pi, 2 * (len(k) - 1) / _PROBES), max(lobe, spectra.reach(0, k, _PROBES))
 
 
 def _converging(given: Given, theta: float, turn: float) -> Mask:
     """About the blocks that the series in w suits, at frequencies up to the angle `turn`."""
     pool, each = given.pool, given.pool.classes_in_block
-    gain = np.exp(np.minimum(waves.tilted(pool.shift, pool.shapes, theta)[0][::each], 100))
-    chord = np.minimum(2, (pool.shift[::each] + pool.shapes.shape[1] - 1) * turn)
+    gain = np.exp(
+        np.minimum(waves.tilted(pool.shift, pool.shapes, theta)[0][each - 1 :: each], 100)
+    )
+    chord = np.minimum(2, (pool.shift[each - 1 :: each] + pool.width - 1) * turn)
     good = given.converges(
         np.hypot(gain - 1, np.sqrt(gain) * chord), 1 - gain + gain * chord**2 / 2
     )
-    return good & ((each == 1) | (given.highest * gain * min(turn, 2) < 0.05))
+    return good & ((pool.shares == 1) | (given.highest * gain * min(turn, 2) < 0.05))

@@ -9,28 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskrepro.errors import InputError
-from riskrepro.kernels.arrays import Floats
-from riskrepro.kernels.dependence import likelihoods, rules
+from riskrepro.kernels.arrays import Floats, sum_from_right
+from riskrepro.kernels.dependence import rules
 from riskrepro.kernels.dependence.cohorts import Cohort, Rates, branches, largest_claim
-from riskrepro.kernels.dependence.likelihoods import Rule, Sample, Trial
+from riskrepro.kernels.dependence.likelihoods import Rule, Trial
+from riskrepro.kernels.dependence.samples import Sample, TooManyScenariosError, sample
 from riskrepro.kernels.dependence.variables import Factor, Shock, Vasicek
 from riskrepro.kernels.window import cut_depth, require_room
 
 MOST_SCENARIOS = 300_000
-MOST_JUMPS = 5000
+_MOST_BREAKS = 5000
 _MOST_KINKS = 1000
-
-
-class TooManyScenariosError(InputError):
-    """The factors need more scenarios than can be computed, on any lattice."""
-
-    def __init__(self, *_: object) -> None:
-        super().__init__(
-            "For nine digits these factors need more scenarios than can be computed for this "
-            "portfolio, whatever the unit. Use fewer factors, round q and the correlations to "
-            "fewer distinct values, or draw totals with book.simulate(size, factor=...)."
-        )
 
 
 @dataclass(frozen=True)
@@ -51,7 +40,7 @@ def scenarios(cohorts: Sequence[Cohort], tail: float) -> Scenarios:
     if not factors:
         return Scenarios(np.zeros((1, 0)), np.ones(1))
     cut = math.exp(-cut_depth(tail, largest_claim(cohorts)))
-    policies = likelihoods.sample(cohorts)
+    policies = sample(cohorts)
 
     def expand(values: Floats, weight: float) -> Iterator[Scenarios]:
         """A factor's rule is made with the later ones passed by, since they can only smooth."""
@@ -100,8 +89,9 @@ def _rule(
     grid[:, axis] = np.linspace(low, high, 257)
     least, most = policies.given(grid[[0, -1]])[0] @ policies.sums
     require_room(most - least, most)
-    length = np.append(0, np.cumsum(likelihoods.distances(policies, grid)))
+    length = np.append(0, np.cumsum(policies.distances(grid)))
     breaks, doubt = _breaks(cohorts, policies, values, axis, low, high)
+    doubt *= min(0.3, (high - low) / (length[-1] + 1))
     if 2 * length[-1] > MOST_SCENARIOS:
         raise TooManyScenariosError
     marks = np.linspace(0, length[-1], int(length[-1] / rules.PANEL) + 2)[1:-1]
@@ -116,38 +106,45 @@ def _rule(
 def _breaks(
     cohorts: Sequence[Cohort], policies: Sample, values: Floats, axis: int, low: float, high: float
 ) -> tuple[Floats, float]:
-    """Where a chance jumps, or a later shock lifts it to 1; and the doubt from those left out."""
+    """Where a chance jumps, or a later shock lifts it to 1.
+
+    Of very many such kinks only the weightiest are given. The others err as often up as down, each
+    by about its weight times the nodes' spacing; the second result is their sum for a spacing of 1.
+    """
     factor = cohorts[0].rates.factors[axis]
     assert not isinstance(factor, Shock)
     levels = _saturating(cohorts[0].rates.factors[axis + 1 :], values[axis + 1 :])
     before = np.where(np.arange(len(values)) < axis, values, math.nan)[None]
 
-    def reaching(some: Sequence[Rates], levels: Sequence[float]) -> Floats:
-        found = [np.zeros(0)]
-        for rates, level in itertools.product(some, levels):
-            if len(rates) and not rates.poisson:
-                (q,), (p,) = rates.given(before)
-                with np.errstate(all="ignore"):
-                    t = factor.reaching(q, p, rates.rows, level)
-                found.append(t[(t > low) & (t < high)])
-        return np.unique(np.concatenate(found))
+    def reaching(rates: Rates, level: float | None) -> Floats:
+        """For each row, or NaN. Without a level, where a correlation of 1 makes it jump."""
+        (q,), (p,) = rates.given(before)
+        with np.errstate(all="ignore"):
+            t = factor.reaching(q, p, rates.rows, level or 0.5)
+        sudden = isinstance(factor, Vasicek) and factor.of(rates.rows) == 1
+        return np.where((t > low) & (t < high) & np.equal(sudden, level is None), t, np.nan)
 
-    rates, jumps = [cohort.rates for cohort in cohorts], np.zeros(0)
-    if isinstance(factor, Vasicek) and factor.correlation.max() == 1:
-        jumps = reaching([r[np.broadcast_to(factor.of(r.rows) == 1, len(r))] for r in rates], [0.5])
-        if len(jumps) > MOST_JUMPS:
-            raise TooManyScenariosError
-    kinks = np.setdiff1d(reaching(rates, levels), jumps)
-    if len(kinks) <= _MOST_KINKS:
-        return np.append(jumps, kinks), 0.0
-
-    def doubt(first: int) -> float:
-        """Each of very many kinks is slight, and their errors are as often up as down."""
-        t = np.linspace(kinks[first], high, 2001)
-        return float(np.trapezoid(factor.density(t), t)) * 0.01 / math.sqrt(len(kinks))
-
-    heeded = _MOST_KINKS if doubt(_MOST_KINKS) < doubt(0) / 100 else 0
-    return np.concatenate([jumps, kinks[:heeded], reaching(policies.rates, levels)]), doubt(heeded)
+    sudden = [None] * (isinstance(factor, Vasicek) and bool(factor.correlation.max() == 1))
+    ordinary = [cohort for cohort in cohorts if not cohort.rates.poisson]
+    heeded = [
+        reaching(r, level) for r in policies.rates if not r.poisson for level in [*levels, *sudden]
+    ]
+    heeded += [reaching(cohort.rates, None) for cohort in ordinary * len(sudden)]
+    doubt = 0.0
+    if pairs := list(itertools.product(ordinary, levels)):
+        t = np.concatenate([reaching(cohort.rates, level) for cohort, level in pairs])
+        sums = np.concatenate([c.count * c.plain.claim_cumulants()[0] for c, _ in pairs])
+        kinks, which = np.unique(t[~np.isnan(t)], return_inverse=True)
+        weights = factor.density(kinks) * np.bincount(which, sums[~np.isnan(t)]) / sums.sum()
+        order = np.argsort(-weights)
+        left = np.sqrt(sum_from_right(np.append(weights[order] ** 2, 0)))
+        most = min(len(kinks), _MOST_KINKS)
+        most *= int(left[most] <= left[0] / 30)  # or they are not worth their cost
+        heeded, doubt = [*heeded, kinks[order[:most]]], float(left[most])
+    breaks = np.unique(np.concatenate([[], *heeded]))
+    if len(breaks) > _MOST_BREAKS:
+        raise TooManyScenariosError
+    return breaks[~np.isnan(breaks)], doubt
 
 
 def _saturating(later: Sequence[Factor], values: Floats) -> list[float]:

@@ -37,7 +37,7 @@ class _Transform:
 
 def frequencies(book: Sequence[Given], theta: float, n: int, floor: float) -> tuple[Ints, Floats]:
     """Those that may matter in any of the scenarios, and a bound on the transforms there."""
-    size = min(n, max(int(g.pool.shift[-1]) + g.pool.shapes.shape[1] for g in book))
+    size = min(n, max(int(g.pool.shift[-1]) + g.pool.width for g in book))
     surprises = np.zeros(size)
     for given in book:
         pool = given.pool
@@ -51,6 +51,11 @@ def frequencies(book: Sequence[Given], theta: float, n: int, floor: float) -> tu
     return waves.alive(surprises, n, floor)
 
 
+def reach(theta: float, k: Ints, n: int) -> float:
+    """The largest |s| at which E exp(s claim) is needed."""
+    return math.hypot(theta, 2 * math.pi * int(k[-1]) / n)
+
+
 def tilt_mixture(book: Sequence[Given], weights: Floats, theta: float, floor: float) -> Tilted:
     """The tilted law of the total if the scenarios have these `weights`, to within exp(`floor`)."""
     log_weights, value = np.log(weights)[:, None], 0.0
@@ -58,19 +63,24 @@ def tilt_mixture(book: Sequence[Given], weights: Floats, theta: float, floor: fl
         at_zero = _Transform(
             theta, np.zeros(1, dtype=np.int64), 2, np.zeros((len(weights), 1), complex)
         )
-        _add_pools(at_zero, book, [None] * len(book), np.full(1, 1e15))
+        _add_pools(
+            at_zero,
+            [g.of(g.pool.coarsened(abs(theta))) for g in book],
+            [None] * len(book),
+            np.full(1, 1e15),
+        )
         value = float(np.logaddexp.reduce((at_zero.log.real + log_weights).ravel()))
 
     def spectrum(n: int) -> Spectrum:
         k, bound = frequencies(book, theta, n, floor)
-        own, done = book, [None] * len(book)
+        own, done = [g.of(g.pool.coarsened(reach(theta, k, n))) for g in book], [None] * len(book)
         logs, scale = np.broadcast_to(0j, (len(weights), len(k))), np.zeros(len(weights))
-        if coefficients.worthwhile(book, len(k), n):
-            own = [given.unshared for given in book]
+        if coefficients.worthwhile(own, len(k), n):
+            own = [given.of(given.pool.unshared) for given in book]
             logs, scale, done = coefficients.logarithms(own, theta, k, n, floor)
         values, errors = np.empty(len(k), dtype=complex), np.empty(len(k))
         # A long claim law needs an FFT for each part, so then there are few parts.
-        step = max(_CELLS // len(weights), *(16 * g.pool.shapes.shape[1] for g in book), 256)
+        step = max(_CELLS // len(weights), *(16 * g.pool.width for g in book), 256)
         for first in range(0, len(k), step):
             part = slice(first, first + step)
             found = _Transform(theta, k[part], n, logs[:, part] + (log_weights - value))
@@ -89,7 +99,7 @@ def _add_pools(
     """Add the blocks that are not `done`. `care` is 1 over the error allowed at each frequency."""
     for given, summed in zip(book, done, strict=True):
         pool = given.pool
-        if summed is None or pool.shapes.shape[1] > coefficients.WIDEST:
+        if summed is None or pool.width > coefficients.WIDEST:
             step = max(1, _CELLS // 2 // (len(out.k) * pool.classes_in_block))
             blocks = (slice(first, first + step) for first in range(0, len(pool.starts), step))
             summed = np.concatenate([_add_series(out, given, some, care) for some in blocks])
@@ -115,9 +125,10 @@ def _add_series(out: _Transform, given: Given, blocks: slice, care: Floats) -> M
     size, scale = (x.reshape(-1, each, len(k)).max(axis=1) for x in (np.abs(wave), scale))
     good = given.converges(size.max(axis=1), -wave.real.reshape(len(size), -1).min(axis=1), blocks)
     highest, policies = given.highest[blocks], given.policies[blocks]
-    if each > 1:  # what interpolating the shares can cost
-        slope = np.minimum(highest[:, None] * np.abs(wave[::each] - wave[each - 1 :: each]), 1)
-        good &= policies * ((slope / 2) ** each * care).max(axis=1) <= 0.1
+    if pool.shares > 1:  # what interpolating the shares can cost
+        across = np.abs(wave[:: pool.shares] - wave[pool.shares - 1 :: pool.shares])
+        slope = highest[:, None] * across.reshape(len(size), -1, len(k)).max(axis=1)
+        good &= policies * ((np.minimum(slope, 1) / 2) ** pool.shares * care).max(axis=1) <= 0.1
     if not good.any():
         return good
     wave[np.repeat(~good, each)] = 0

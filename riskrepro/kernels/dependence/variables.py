@@ -30,10 +30,9 @@ class Frailty:
     def __repr__(self) -> str:
         return f"frailty({self.cv:.15g})"
 
-    @property
-    def steepness(self) -> float:
+    def steepness(self, rows: Ints) -> Floats:
         """About how fast the factor's effect changes with the log odds of a claim."""
-        return max(1.0, self.cv**2)
+        return np.array(max(1.0, self.cv**2))
 
     def span(self, depth: float) -> tuple[float, float]:
         """Values of t beyond which each tail is below exp(-depth), by Chernoff's bound."""
@@ -82,10 +81,10 @@ class Vasicek:
             return f"vasicek({np.array2string(self.correlation, separator=', ', threshold=6)})"
         return f"vasicek({self.correlation:.15g})"
 
-    @property
-    def steepness(self) -> float:
-        below = self.correlation[self.correlation < 1]
-        return 1 / math.sqrt(1 - float(below.max(initial=0)))
+    def steepness(self, rows: Ints) -> Floats:
+        """A jump, at a correlation of 1, is found apart and does not count."""
+        own = self.of(rows)
+        return np.asarray(1 / np.sqrt(np.where(own < 1, 1 - own, 1)))
 
     def of(self, rows: Ints) -> Floats:
         return self.correlation[rows] if self.correlation.ndim else self.correlation
