@@ -65,19 +65,15 @@ def main() -> None:
         f"{'W6 by simulation':29}{drawn:8.3f} s; its 99.9% point is {simulated:,.0f}, "
         f"and the exact one {credit(*loans).ppf(0.999):,.0f}"
     )
-    for name, seconds, other, its_name, most in (
-        ("W6", w6, drawn, "the simulation", 1 / 10),
-        ("W7", w7, w4, "W4", 20),
-        ("Contributions for W4", shares, w4, "W4", 5),
-        ("W6 with a million obligors", million, w6, "W6", 12),
+    for name, seconds, figure, of, most in (
+        ("W6", w6, w6 / drawn, "× the simulation", 1 / 10),
+        ("W7", w7, w7 / w4, "× W4", 20),
+        ("Contributions for W4", shares, shares / w4, "× W4", 5),
+        ("W6 with a million obligors", million, million / w6, "× W6", 12),
+        ("W6 with a million obligors", million, peak / 1e9, "GB", 2),
     ):
-        verdict = "met" if seconds / other <= most else "MISSED"
-        print(
-            f"{name:29}{seconds:8.3f} s{seconds / other:8.3f} × {its_name}; target {most:.3g}: {verdict}"
-        )
-    print(
-        f"{'and its peak memory':29}{peak / 1e9:8.2f} GB; target 2: {'met' if peak <= 2e9 else 'MISSED'}"
-    )
+        verdict = "met" if figure <= most else "MISSED"
+        print(f"{name:29}{seconds:8.3f} s{figure:8.3f} {of}; target {most:.3g}: {verdict}")
 
 
 if __name__ == "__main__":

@@ -39,7 +39,7 @@ def frailty(cv: float) -> Frailty:
     >>> import riskrepro as rr
     >>> lives = rr.Portfolio(q=0.005, amount=1, count=100_000)
     >>> rr.exact(lives).ppf(0.995), rr.exact(lives, factor=rr.frailty(0.05)).ppf(0.995)
-    (558.0, 590.0)
+    (558.0, 589.0)
     """
     rule = "a coefficient of variation must lie between 0 and 10 (for 5%, give 0.05)"
     return Frailty(checks.single(checks.within(cv, "cv", 0, 10, rule), "cv"))

@@ -120,7 +120,7 @@ def outline(
 
 
 def _moments(pool: Pool, q: Floats, p: Floats) -> Floats:
-    """The variance of the number of claims, and the mean and variance of the total, in each scenario."""
+    """In each scenario: the variance of the number of claims, and the total's mean and variance."""
     mean, variance, _ = Group(q[0], q[0], pool.shift, pool.shapes).claim_cumulants()
     by_class = np.stack(np.broadcast_arrays(mean, variance, np.minimum(mean, 1), mean**2), axis=1)
     by_level = pool.weights.T @ by_class
