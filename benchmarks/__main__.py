@@ -18,9 +18,9 @@ TURNS = 4
 TARGETS = [
     ("W1", "W1", "actuar", 1),
     ("W2", "W2", "gemact FFT", 1 / 3),
-    ("W3", "W3", "baseline", 1 / 4),
-    ("W4", "W4", "baseline", 1 / 5),
-    ("W5", "W5", "baseline", 1 / 5),
+    ("W3", "W3", "baseline", 1 / 6),
+    ("W4", "W4", "baseline", 1 / 20),
+    ("W5", "W5", "baseline", 1 / 15),
     ("W4-lognormal", "W4", "baseline", 3),
     ("W4-split", "W4", "riskrepro", 5),
     ("W4-10M", "W4", "riskrepro", 12),
