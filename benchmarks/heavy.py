@@ -1,4 +1,4 @@
-"""A quantile of a total of continuous claims: time, memory and error beside aggregate and gemact."""
+"""Quantiles of totals of continuous claims: time, memory and error beside aggregate and gemact."""
 
 from __future__ import annotations
 
@@ -69,7 +69,7 @@ def aggregate(row: Row, _: float) -> Call:
 
 
 def gemact(row: Row, answer: float) -> Call:
-    """It has no automatic grid, so it is given 2^20 points that reach four times the answer."""
+    """It has no automatic grid, so it is given 2^20 points that reach 4 to 8 times the answer."""
     from gemact import Frequency, LossModel, Severity
 
     count: tuple[str, dict[str, Any]] = ("poisson", {"mu": row.claims})
@@ -90,8 +90,9 @@ def gemact(row: Row, answer: float) -> Call:
             aggr_loss_dist_method="fft",
             n_aggr_dist_nodes=2**20,
             n_sev_discr_nodes=2**19,
-            sev_discr_step=4 * answer / 2**20,
+            sev_discr_step=2.0 ** math.ceil(math.log2(4 * answer) - 20),
             tilt=True,
+            tilt_value=5 / 2**20,
         )
         return model.ppf(row.level)
 

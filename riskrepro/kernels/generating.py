@@ -60,7 +60,9 @@ class Generating:
             value = base.start * log1p(w) + _floored(_log_polynomial(base, w), floor)
         else:
             value = base.log_pgf(w)
-        return value if self.weight == 1 else _floored(log1p(self.weight * np.expm1(value)), floor)
+        if self.weight == 1:
+            return value
+        return _floored(log1p(np.asarray(self.weight * np.expm1(value), complex)), floor)
 
     def bend(self, w: Complexes) -> Complexes:
         """ln P(1 + w) less its linear term, which with many claims would drown it."""

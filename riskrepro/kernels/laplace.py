@@ -50,11 +50,11 @@ class Contour:
 
     @cached_property
     def s(self) -> Complexes:
-        return (_DAMPING + 2j * math.pi * np.arange(self.n // 2 + 1)) / self.n
+        return np.asarray((_DAMPING + 2j * math.pi * np.arange(self.n // 2 + 1)) / self.n, complex)
 
     @cached_property
     def _damping(self) -> Floats:
-        return np.exp(-_DAMPING / self.n * np.arange(self._cells))
+        return np.asarray(np.exp(-_DAMPING / self.n * np.arange(self._cells)))
 
     def lumped(self, values: Floats) -> Complexes:
         """The transform of masses at the cells' left ends."""
@@ -97,7 +97,7 @@ class Contour:
         far = ends[:-1] >= edges[-1]
         errors = np.diff(np.interp(ends, edges, running)) / self.width
         errors[far] = curve(ends[:-1][far])[1]
-        return errors
+        return np.asarray(errors)
 
     def of_steps(self, points: Floats, masses: Floats) -> Transform:
         """For the function that gives the mass at the points above x."""

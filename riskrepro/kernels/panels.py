@@ -19,7 +19,7 @@ Estimator = Callable[[Floats], Floats]
 _DEGREE = 16
 # These points include both ends, so that no kink can hide between the last point and an edge.
 _POINTS = chebyshev.chebpts2(_DEGREE + 1)
-_TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_POINTS, _DEGREE))
+_TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_POINTS, _DEGREE)).astype(float)
 _SHARES = np.gradient(_POINTS) / 2  # of a panel, that each point stands for
 _MOST_PANELS = 2**16
 _gauss = legendre.leggauss(9)

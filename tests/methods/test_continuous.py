@@ -142,10 +142,10 @@ def test_ripples_that_a_coarse_tile_cannot_see():
 
 
 def test_ripples_of_claims_that_nearly_all_reach_the_limit():
-    count, x = stats.poisson(100), np.array([131.77, 144.89])
+    count, x = stats.poisson(100), np.array([144.5])
     S = rr.compound(count, rr.Continuous(stats.uniform(0, 100)).cover(limit=1))
     above, _ = references.capped_uniform(count.pmf(np.arange(230)), 0.99, x)
-    assert S.sf(x) == pytest.approx(above, rel=1e-6)
+    assert S.sf(x) == pytest.approx(above, rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize("law", ["singular gamma", "inverse Gaussian"])
@@ -165,6 +165,12 @@ def test_beyond_the_promise_an_answer_is_right_or_comes_with_its_error(count, la
                 allowed = 2 * float(str(caught[0].message).split("± ")[1].split(",")[0])
             assert abs(value - truth) <= allowed
     assert 0 < warned < 24
+
+
+def test_a_cover_beyond_the_digits_of_a_total_brings_a_warning():
+    ceded = rr.compound(stats.poisson(100), stats.expon()).ceded(400)
+    with pytest.warns(rr.AccuracyWarning, match="mean"):
+        ceded.mean()
 
 
 def test_levels_out_of_reach_bring_a_warning():

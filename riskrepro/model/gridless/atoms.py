@@ -21,7 +21,7 @@ _MOST = 2**22
 
 @dataclass(frozen=True)
 class Atoms:
-    """Masses at ascending points. Atoms of up to the mass `missed` were too many to list."""
+    """Masses at ascending points. Each may be off by `missed`; lighter ones may be left out."""
 
     points: Floats
     masses: Floats
@@ -69,7 +69,7 @@ class Atoms:
     @cached_property
     def _premiums(self) -> Floats:
         steps = np.diff(self.points) * self._above[1:-1]
-        return np.append(sum_from_right(steps), [0.0, 0.0])
+        return np.pad(sum_from_right(steps), (0, 2))
 
     def area(self, a: Floats, b: Floats) -> Floats:
         """The integrals of `above` from each a to b."""
@@ -99,11 +99,8 @@ class Atoms:
         zero = self.zero * other.zero
         missed = max(self.missed * other.total, other.missed * self.total)
         if len(self.points) * len(other.points) > _MOST:
-            both = Atoms.of(
-                np.append(self.points, other.points),
-                np.ones(1).repeat(len(self.points) + len(other.points)),
-            )
-            if step := both.step:
+            points = np.union1d(self.points, other.points)
+            if step := Atoms(points, np.ones(len(points))).step:
                 from scipy.signal import fftconvolve
 
                 masses = fftconvolve(self._dense(step), other._dense(step))

@@ -71,10 +71,8 @@ def from_scipy(law: ScipyLaw) -> Known:
 def _keeps_digits(law: ScipyLaw, low: float, scale: float) -> bool:
     """Whether the survival function gets below 1e-20 without becoming 0, as 1 - cdf cannot."""
     for octave in range(0, 256, 4):
-        values = law.sf(low + scale * 2 ** (octave + np.arange(32) / 8))
-        if values.min() < 1e-14:
-            more = (
-                law.sf(low + scale * 2 ** (octave + np.arange(256) / 8)) if values.all() else values
-            )
-            return bool(((more > 0) & (more < 1e-20)).any())
+        x = low + scale * 2 ** (octave + np.arange(32) / 8)
+        if (least := law.sf(x).min()) < 1e-14:
+            values = law.sf(np.append(x, x[-1] * 2 ** np.arange(24 if least else 0.0)))
+            return bool(((values > 0) & (values < 1e-20)).any())
     return True

@@ -45,19 +45,21 @@ class Mapped(Loss):
             return np.choose(np.minimum(which, len(pieces) - 1), [piece.at(x) for piece in pieces])
 
         points, masses, self.mass = [image(inner.atoms.points)], [inner.atoms.masses], 0.0
+        missed = inner.atoms.missed
         for piece in pieces:
             ends = inner.beyond(np.array([piece.start, piece.stop]))
             ends[0] = np.clip(ends[0], 0, inner.mass)
             if piece.start <= inner.low:
                 ends[0, 0] = inner.mass
-            mass = max(float(ends[0, 0] - ends[0, 1]), 0.0)
+            mass, error = max(float(ends[0, 0] - ends[0, 1]), 0.0), float(ends[1].sum())
             if not piece.slope:
                 points.append(np.array([piece.value]))
                 masses.append(np.array([mass]))
-            elif mass:
-                self._rising.append((piece, ends[:, 1:], np.array([[mass], [ends[1].sum()]])))
+                missed = max(missed, error if error > 1e-13 else 0.0)
+            elif mass or error:
+                self._rising.append((piece, ends[:, 1:], np.array([[mass], [error]])))
                 self.mass += mass
-        self.atoms = Atoms.of(np.concatenate(points), np.concatenate(masses), inner.atoms.missed)
+        self.atoms = Atoms.of(np.concatenate(points), np.concatenate(masses), missed)
         ends = np.array([inner.low, inner.high])
         self.low = float(image(ends, 1e-12 if inner.atoms.at(ends)[0] else -1e-12)[0])
         self.high = float(image(ends)[1])

@@ -32,10 +32,14 @@ def _total(terms: list[Term]) -> Total:
     return (Cornered if few and all(term.claim.high < math.inf for term in terms) else Total)(terms)
 
 
+def _is_one(count: Count) -> bool:
+    return count.fewest == count.most == 1
+
+
 def compounded(count: Count, claim: Loss) -> Loss:
     if not count.positive or not claim.high:
         return _NO_LOSS
-    if count.fewest == count.most == 1:
+    if _is_one(count):
         return claim
     term = Term(count, claim)
     if count.zero > 1e-25 and term.number > 1000 * count.positive:
@@ -60,7 +64,7 @@ def added(a: Loss, b: Loss) -> Loss:
 def _terms(loss: Loss) -> list[Term]:
     if not isinstance(loss, Total):
         return [Term(_ONE, loss)] if loss.high else []
-    parts = (_terms(term.claim) if term.count is _ONE else [term] for term in loss.terms)
+    parts = (_terms(term.claim) if _is_one(term.count) else [term] for term in loss.terms)
     return [term for part in parts for term in part]
 
 

@@ -51,7 +51,7 @@ class Queries:
         x, atoms = checks.totals(x, "x"), self._loss.atoms
         place = self._place(x)
         masses = atoms.at(place)
-        errors = np.where(place > 0, atoms.missed, 0.0)
+        errors = np.where(place > 0, atoms.missed, self._loss.sf(np.zeros(1))[1] * (place == 0))
         return _checked("pmf", x, np.array([masses, errors]), np.maximum(masses, TOLERANCE))
 
     def cdf(self, x: ArrayLike) -> Any:

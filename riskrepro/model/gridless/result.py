@@ -66,7 +66,7 @@ class Continuous(Queries):
 
     @property
     def points(self) -> Floats:
-        """Some 2,000 ascending totals, from the level 1e-6 to 1 − 1e-6, with the largest atoms."""
+        """Up to 2,500 ascending totals, from the level 1e-6 to 1 − 1e-6, with the largest atoms."""
         loss, odds = self._loss, np.geomspace(TOLERANCE, 1 / TOLERANCE, 49)
         some = loss.sf(np.array([loss.low]))[0, 0]
         chances = np.append(1 / (1 + odds), np.maximum(some / (1 + odds[12:36]), TOLERANCE))
@@ -75,7 +75,7 @@ class Continuous(Queries):
             np.linspace(0, len(marks) - 1, 28 * len(marks) - 27), range(len(marks)), marks
         )
         atoms = loss.atoms.points[np.argsort(-loss.atoms.masses)[:500]]
-        return np.union1d(x, atoms[(atoms >= x[0]) & (atoms <= x[-1])]) + self._shift
+        return np.asarray(np.union1d(x, atoms[(atoms >= x[0]) & (atoms <= x[-1])]) + self._shift)
 
     def cover(
         self,
@@ -192,7 +192,9 @@ class Continuous(Queries):
         return self + -float(checks.finite(amount, "A shift"))
 
     def __rsub__(self, amount: float) -> Continuous:
-        return -self + amount if isinstance(amount, Real) else NotImplemented
+        if not isinstance(amount, Real):
+            return NotImplemented
+        return -self + float(amount)
 
     def __truediv__(self, divisor: float) -> Continuous:
         if not isinstance(divisor, Real):

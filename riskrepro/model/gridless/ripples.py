@@ -50,7 +50,7 @@ def _resonances(claim: Loss) -> list[float]:
         return np.asarray((np.cos(np.outer(frequencies, x)) * weights).sum(axis=1))
 
     step = 2 * math.pi / max(claim.rough_isf(paid / 4), 1e-280) / 16
-    grid = step * np.arange(512)
+    grid = np.arange(512, dtype=float) * step
     level = agreement(grid)
     peaks = (level > 0.6) & (level > np.minimum.accumulate(level) + 0.2)
     peaks &= (level > np.roll(level, 1)) & (level >= np.roll(level, -1))

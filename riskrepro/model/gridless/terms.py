@@ -65,6 +65,6 @@ class Term:
         number, spread, third = self.cumulants
         (mean, slip), var = self.claim.mean, self.claim.central(2)
         if order == 2:
-            return number * var + spread * mean * np.array([mean, 2 * slip])
+            return np.asarray(number * var + spread * mean * np.array([mean, 2 * slip]))
         skewed = np.array([third * mean**3, 3 * math.fabs(third) * mean**2 * slip])
         return np.asarray(number * self.claim.central(3) + 3 * spread * mean * var + skewed)

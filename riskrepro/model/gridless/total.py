@@ -23,6 +23,7 @@ from riskrepro.model.gridless.terms import Term
 
 # The cells in a period at each try, and the relative error at which that try is the last.
 _TRIES = ((2**13, 1e-9), (2**14, 1e-8), (2**16, 3e-7), (2**18, 5e-7), (2**20, 0.0))
+_FARTHEST = 1e305
 _ROOM = 2**17  # atoms, among all terms
 
 
@@ -83,7 +84,7 @@ class Total(Loss):
 
     def _located(self, x: Floats) -> tuple[Floats, Ints]:
         """How far each x is from the origin, and the even power of 2 at which its tile ends."""
-        y = np.clip(x - self._problem.origin, self._problem.nearest, 1e280)
+        y = np.clip(x - self._problem.origin, self._problem.nearest, _FARTHEST)
         return y, 2 * np.ceil(np.log2(y) / 2).astype(np.int64)
 
     def _rest(self, x: Floats, n: int, integral: bool) -> Floats:
@@ -98,6 +99,7 @@ class Total(Loss):
                 self._tiles[octave, n] = tiles.solved(self._problem, Contour(n, width))
             here = octaves == octave
             result[:, here] = read(self._tiles[octave, n][integral], y[here] / width)
+        result[2] += np.abs(result[0]) * (x > _FARTHEST)
         return result
 
     def _refined(
