@@ -46,7 +46,8 @@ def cluster(address: str, jobs: int | None) -> Iterator[Pool]:
     try:
         client = distributed.Client(address, timeout=PATIENCE, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address!r}: {error}") from None
+        cause = str(error) or f"nothing came in {PATIENCE:g} s"
+        raise InputError(f"No Dask scheduler answers at {address!r}: {cause}") from None
 
     def stop(batch: str) -> None:
         if client.status == "running":

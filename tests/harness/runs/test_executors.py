@@ -94,8 +94,12 @@ def test_a_scheduler_that_has_no_worker_and_then_dies(tmp_path, monkeypatch, cap
     path = write_notebook(tmp_path / "n.ipynb", "nap = 0", SLEEPER)
     with scheduler(tmp_path) as process:
         words = ["run", path, "--out", tmp_path / "out", "--scheduler", process.address]
-        monkeypatch.setattr(executors, "PATIENCE", 2)
-        assert invoke(*words) == 2
+        with monkeypatch.context() as patch:
+            wait = Client.wait_for_workers
+            patch.setattr(
+                Client, "wait_for_workers", lambda c, n, timeout: wait(c, n, timeout / 100)
+            )
+            assert invoke(*words) == 2
         assert "has no worker" in capsys.readouterr().err
         monkeypatch.setattr(executors, "PATIENCE", 5)
         with worker(tmp_path, process.address):
