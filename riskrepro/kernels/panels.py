@@ -100,7 +100,8 @@ class Panels:
         between += self(self.edges[:1]) * (np.minimum(b, first) - np.minimum(a, first))
         if self.tail.error and (far := b > last).any():
             span = last * _power_area(np.maximum(a[far] / last, 1), b[far] / last, self.tail.power)
-            between[:, far] += np.outer([self.tail.value or 5e-324, self.tail.error], span)
+            between[:, far] += np.outer([self.tail.value, self.tail.error], np.minimum(span, 1e300))
+            between[0, np.flatnonzero(far)[span == np.inf]] = np.inf
         return np.asarray(between)
 
     def survival(self) -> Panels:

@@ -133,6 +133,14 @@ def test_bounded_claims_with_kinks_and_an_atom_at_the_limit(count, capped):
     assert S.pmf([1, 2, 1.5]) == pytest.approx([*masses[1:3] * capped ** np.arange(1, 3), 0])
 
 
+def test_a_singular_density_with_a_limit_at_that_limit():
+    law, n = stats.gamma(0.4), np.arange(1, 40)
+    S = rr.compound(stats.poisson(2), rr.Continuous(law).cover(limit=3))
+    atom = 2 * math.exp(-2) * law.sf(3)  # below the limit, the total is as it is without one
+    above = stats.poisson.pmf(n, 2) @ stats.gamma.sf(3, 0.4 * n) - atom
+    assert (S.pmf(3), S.sf(3)) == pytest.approx((atom, above), rel=1e-6)
+
+
 def test_ripples_that_a_coarse_tile_cannot_see():
     count = stats.poisson(600)
     x = np.array([600.25, 600.75])

@@ -136,8 +136,9 @@ class Atoms:
         total, (number, spread, _) = chance(count, rest), count.cumulants()
         if not paid.total or total < _FAINT or not number:
             return Atoms.of(np.zeros(1), np.array([zero]))
-        if (number, spread) == (1, 0):
-            return self
+        if abs(spread - number * (1 - number)) < 1e-15 * number:  # at most one claim
+            masses = np.append(zero, number * paid.masses)
+            return Atoms.of(np.append(0.0, paid.points), masses, self.missed)
         if not (step := paid.step):
             raise InputError(
                 "The claim's atoms, such as its limits, are no multiples of one step. "

@@ -20,11 +20,15 @@ class Known(Loss):
     """A loss whose continuous part is at hand as polynomials."""
 
     def __init__(
-        self, curve: Panels, atoms: Atoms, support: tuple[float, float], index: float = math.inf
+        self,
+        curve: Panels,
+        mass: float,
+        atoms: Atoms,
+        support: tuple[float, float],
+        index: float = math.inf,
     ) -> None:
-        self.curve, self.atoms, self.index = curve, atoms, index
+        self.curve, self.mass, self.atoms, self.index = curve, mass, atoms, index
         self.low, self.high = support
-        self.mass = 0.0 if not curve.coefficients.any() else 1 - atoms.total
         self.scale = max(self.rough_isf(self.mass / 2) - self.low, 1e-280)
 
     def beyond(self, x: Floats, rough: bool = False) -> Floats:
@@ -65,7 +69,7 @@ def from_scipy(law: ScipyLaw) -> Known:
             scale = max(float(law.ppf(0.5)) - low, 1e-280)
             floor = 0.0 if _keeps_digits(law, low, scale) else 2 * ROUNDOFF
             found = probing.from_survival(survival, np.array([low, high]), scale, None)
-    return Known(found[0], NO_ATOMS, (low, high), found[1])
+    return Known(found[0], 1.0, NO_ATOMS, (low, high), found[1])
 
 
 def _keeps_digits(law: ScipyLaw, low: float, scale: float) -> bool:

@@ -8,9 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from riskrepro.errors import AccuracyWarning, InputError
-from riskrepro.kernels.families import Binomial
+from riskrepro.kernels.families import Binomial, Poisson
 from riskrepro.kernels.panels import NOTHING
-from riskrepro.kernels.positive_counts import Tabulated
 from riskrepro.model import checks
 from riskrepro.model.counts import Count, as_count
 from riskrepro.model.cover import Cover
@@ -24,56 +23,68 @@ from riskrepro.model.gridless.terms import Term
 from riskrepro.model.gridless.total import Total
 
 _ONE = as_count(Binomial(1, 1.0))
-_NO_LOSS = Known(NOTHING, ZERO, (0.0, 0.0))
-
-
-def _total(terms: list[Term]) -> Total:
-    few = 1 < sum(term.count.most for term in terms if term.claim.mass) <= MOST_CLAIMS
-    return (Cornered if few and all(term.claim.high < math.inf for term in terms) else Total)(terms)
-
-
-def _is_one(count: Count) -> bool:
-    return count.fewest == count.most == 1
+_NO_LOSS = Known(NOTHING, 0.0, ZERO, (0.0, 0.0))
 
 
 def compounded(count: Count, claim: Loss) -> Loss:
     if not count.positive or not claim.high:
         return _NO_LOSS
-    if _is_one(count):
-        return claim
-    term = Term(count, claim)
-    if count.zero > 1e-25 and term.number > 1000 * count.positive:
-        # Set no claim apart from very many, so that the tiles need not start at 0.
-        many = Term(replace(count, zero=0.0, positive=1.0, fewest=1), claim)
-        once = Count(count.zero, count.positive, Tabulated(1, np.ones(1)), 0, 1)
-        if many.cumulants[1] < 0.01 * many.number**2:
-            return Total([Term(once, Total([many]))])
-    return _total([term])
+    return claim if count.fewest == count.most == 1 else _total([Term(count, claim)])
 
 
 def added(a: Loss, b: Loss) -> Loss:
-    terms = _terms(a) + _terms(b)
-    smooth = [term for term in terms if term.claim.mass]
-    steps = [term for term in terms if not term.claim.mass]
-    if steps and smooth and sum(term.count.most for term in smooth) > 1:
-        # A lattice is too fine for any tile, so the other total is averaged over its points.
-        smooth = [Term(_ONE, _total(smooth))]
-    return _total(smooth + steps) if terms else _NO_LOSS
-
-
-def _terms(loss: Loss) -> list[Term]:
-    if not isinstance(loss, Total):
-        return [Term(_ONE, loss)] if loss.high else []
-    parts = (_terms(term.claim) if _is_one(term.count) else [term] for term in loss.terms)
-    return [term for part in parts for term in part]
+    if not a.high or not b.high:
+        return a if a.high else b
+    terms = (loss.given if isinstance(loss, Total) else [Term(_ONE, loss)] for loss in (a, b))
+    return _total([term for some in terms for term in some])
 
 
 def scaled(loss: Loss, factor: float) -> Loss:
     if not factor or not loss.high:
         return _NO_LOSS
     if isinstance(loss, Total):
-        return _total([Term(term.count, scaled(term.claim, factor)) for term in loss.terms])
+        return _total([Term(term.count, scaled(term.claim, factor)) for term in loss.given])
     return Mapped(loss, [Piece(0, math.inf, 0, factor)])
+
+
+def _total(given: list[Term]) -> Total:
+    """The sum of these terms, in the arrangement that leaves the least to the tiles."""
+    return _nested(_split(given[0]) if len(given) == 1 else given, given)
+
+
+def _nested(terms: list[Term], given: list[Term]) -> Total:
+    smooth = [term for term in terms if term.claim.mass]
+    steps = [term for term in terms if not term.claim.mass]
+    most = sum(term.count.most for term in smooth)
+    if steps and most > 1:
+        # The other total is averaged over the atoms, which may be too close for any tile.
+        return Total([Term(_ONE, _nested(smooth, smooth)), *steps], given)
+    bounded = all(term.claim.high < math.inf for term in terms)
+    return (Cornered if bounded and 1 < most <= MOST_CLAIMS else Total)(terms, given)
+
+
+def _split(term: Term) -> list[Term]:
+    """A Poisson number of claims is the sum of its atoms and, independently, of the others."""
+    count, claim, atoms = term.count, term.claim, term.claim.atoms
+    poisson = isinstance(count.base, Poisson) and term.generating.weight == 1
+    # Many claims smooth each other's kinks, and their atoms would carry more round-off.
+    few = term.number * (1 - atoms.zero) < 60
+    if not (poisson and few and claim.mass and atoms.mean()):
+        return [_conditioned(term)]
+    support = 0.0, claim.high
+    smooth = Known(claim.curve, claim.mass, ZERO.times(atoms.total), support, claim.index)
+    steps = Atoms.of(np.append(0, atoms.points), np.append(claim.mass, atoms.masses), atoms.missed)
+    return [Term(count, smooth), Term(count, Known(NOTHING, 0.0, steps, support))]
+
+
+def _conditioned(term: Term) -> Term:
+    """Set no claim apart from very many, so that the tiles need not start at 0."""
+    count = term.count
+    if count.zero > 1e-25 and term.number > 1000 * count.positive:
+        many = Term(replace(count, zero=0.0, positive=1.0, fewest=1), term.claim)
+        if many.cumulants[1] < 0.01 * many.number**2:
+            return Term(Count(count.zero, count.positive, _ONE.base, 0, 1), Total([many]))
+    return term
 
 
 def as_claim(loss: Loss, shift: float, name: str) -> Loss:
@@ -125,6 +136,6 @@ def from_lattice(total: Distribution) -> tuple[Loss, float]:
         checks.warn(AccuracyWarning(message))
     index = np.flatnonzero(total.masses)
     least = float(total.points[index[0]])
-    atoms = Atoms.of((index - index[0]) * total.unit, total.masses[index])
+    atoms = Atoms.of((index - index[0]) * total.unit, total.masses[index] / total.masses.sum())
     high = max(total.ppf(1) - least, float(atoms.points[-1]))
-    return Known(NOTHING, atoms, (0.0, high)), least
+    return Known(NOTHING, 0.0, atoms, (0.0, high)), least

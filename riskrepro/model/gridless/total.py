@@ -28,12 +28,13 @@ _ROOM = 2**17  # atoms, among all terms
 
 
 class Total(Loss):
-    def __init__(self, terms: Sequence[Term]) -> None:
-        self.terms = tuple(terms)
+    """`given` are the terms before they were rearranged, if they were."""
+
+    def __init__(self, terms: Sequence[Term], given: Sequence[Term] = ()) -> None:
+        self.terms, self.given = tuple(terms), tuple(given or terms)
         self.low = math.fsum(term.count.fewest * term.claim.low for term in terms)
         self.high = sum(term.count.most * term.claim.high for term in terms)
         self.index = min(term.claim.index for term in terms)
-        self._is_explicit = sum(term.count.most for term in terms if term.claim.mass) <= 1
         self._tiles: dict[tuple[int, int], tiles.Tile] = {}
 
     @cached_property
@@ -68,6 +69,15 @@ class Total(Loss):
     def _singles(self) -> list[tuple[Atoms, Loss]]:
         pairs = zip(self._explicit[1], self.terms, strict=True)
         return [(atoms, term.claim) for atoms, term in pairs if atoms.total > 1e-20]
+
+    @cached_property
+    def _is_explicit(self) -> bool:
+        """Whether there is no rest: at most one continuous claim, and no atom left out."""
+        if sum(term.count.most for term in self.terms if term.claim.mass) > 1:
+            return False
+        atoms, beside = self._explicit
+        missed = max(part.missed for part in (atoms, *beside))
+        return missed < 1e-17 or tiles.Problem(self.terms, atoms, beside, ()).mass < 1e-13
 
     @cached_property
     def mean(self) -> Floats:
@@ -137,6 +147,12 @@ class Total(Loss):
                 result[:, first : first + rows] += (values * atoms.masses).sum(axis=2)
         return result
 
+    def _unlisted(self, x: Floats) -> Floats:
+        """The error from atoms that were too slight to list: they are smoothed over, or lost."""
+        if self._is_explicit:
+            return np.full(len(x), 8 * sum(term.atoms.missed for term in self.terms))
+        return self.atoms.missed * (x < 2 * self.atoms.points.max(initial=0))
+
     def beyond(self, x: Floats, rough: bool = False) -> Floats:
         def size(value: Floats, todo: Ints) -> Floats:
             above = value + self.atoms.above(x[todo])
@@ -145,8 +161,7 @@ class Total(Loss):
         inside = (x > self.low) & (x < self.high)
         known = np.array([np.where(x <= self.low, self.mass, 0.0), np.zeros(len(x))])
         known[:, inside] = self._over_singles(lambda claim, y: claim.beyond(y, rough), x[inside])
-        # Atoms that were too slight to list are smoothed over with the rest.
-        known[1, inside & (x < 2 * self.atoms.points.max(initial=0))] += self.atoms.missed
+        known[1, inside] += self._unlisted(x[inside])
         todo = np.flatnonzero(inside)
         return self._refined(known, lambda i, n: self._rest(x[i], n, False), size, todo, rough)
 
@@ -163,6 +178,8 @@ class Total(Loss):
             start = self._problem.origin + self._problem.nearest * bool(self._problem.origin)
             known[0] += np.minimum(b, start) - np.minimum(a, start)
             known += self._between_caps(a, b)
+        else:
+            known[1] += self._unlisted(a) * np.minimum(b - a, self.atoms.points.max(initial=0))
 
         def rest(i: Ints, n: int) -> Floats:
             part, bounded = self._rest(a[i], n, True), b[i] < math.inf

@@ -33,6 +33,13 @@ def test_a_risk_register_adds_up():
     assert_same(register, rr.compound(stats.binom(4, 0.1), claim))
 
 
+def test_atoms_that_are_too_many_to_list_are_not_lost():
+    steps = [rr.Distribution.from_values(unit * np.arange(3000), unit=unit) for unit in (1, 2**0.5)]
+    S = CLAIM * 500 + steps[0] + steps[1]
+    beyond = math.prod(part.masses @ np.exp(part.points / 500) for part in steps) * math.exp(-16)
+    assert S.sf(8000) == pytest.approx(beyond, rel=1e-6)
+
+
 def test_a_lattice_adds_from_either_side():
     steps = rr.Distribution({0: 0.5, 7: 0.3, 1e6: 0.2}) - 3
     x = np.array([-4, 0, 30, 1e6 + 50])
