@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import matplotlib
 import pytest
 
 import riskrepro as rr
@@ -31,10 +32,20 @@ def test_docstrings(name):
     assert not result.failed
 
 
+@pytest.fixture
+def drawing():
+    """Examples may restyle Matplotlib, and leave figures open."""
+    from matplotlib import pyplot
+
+    with matplotlib.rc_context({"backend": "agg"}):
+        yield
+    pyplot.close("all")
+
+
+@pytest.mark.usefixtures("drawing")
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p)], ids=lambda page: page.name)
 def test_pages(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("MPLBACKEND", "Agg")
     names, runner = {}, doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
     for kind, code in blocks(page):
         if kind == "python":
@@ -47,14 +58,19 @@ def test_pages(page, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for file, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            anchors = [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+            assert anchor in anchors, (file, anchor)
 
 
 def test_the_reference_page_names_everything_that_is_exported():
     text = (ROOT / "docs" / "api.md").read_text("utf-8")
     names = [*rr.__all__, *rr.plots.__all__]
-    names += [name for kind in (rr.Portfolio, rr.Distribution) for name in vars(kind)]
+    names += [name for kind in (rr.Portfolio, rr.Distribution) for name in dir(kind)]
     assert [n for n in names if n[0] != "_" and not re.search(rf"[`.]{n}\b", text)] == []
 
 
