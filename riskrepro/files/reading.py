@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from riskrepro.files.formats.cells import Column
+from riskrepro.files.meaning.doubts import idle_definitions
 from riskrepro.files.meaning.exposures import Policies
 from riskrepro.files.meaning.lookup import UsedRates
 from riskrepro.files.meaning.rate_doubts import age_basis, table_name
@@ -125,8 +126,10 @@ def of_policies(policies: Policies, others: Sequence[tuple[str, Column]]) -> Fil
     columns = [_used(role, of) for role, of in figures]
     columns += [UsedColumn(role, column.name) for role, column in others]
     used = {of.column.position for _, of in figures} | {column.position for _, column in others}
+    used |= book.mentioned
     table = replace(book.file, notes=book.table.notes, warnings=book.table.warnings)
-    reading = _reading(table, columns, used | book.mentioned, policies.empty_rows, policies.removed)
+    table = table.warning(*idle_definitions(book, used))
+    reading = _reading(table, columns, used, policies.empty_rows, policies.removed)
     years = [f"frequency = 1 / {book.options.years:.15g}"] if book.options.years else []
     return replace(reading, rows=len(policies.claims.rows), expressions=(*book.formulas, *years))
 

@@ -65,6 +65,7 @@ def test_a_refusal_of_what_was_asked(read, refusal, advised, policies, rates, gi
         ("q,amount,factor\n0.1,10,100%\n0.1,10,250%", None, {}, 3.5),
         ("q,amount,status\n0.1,10,Lapsed\n0.1,20,In force", None, {}, 2),
         ("q,amount,lives,age2\n0.1,10,2,30", None, {}, 1),
+        ("q,amount,Issued\n0.1,10,2020-01-01\n0.1,9,2027-01-01", None, {"as_of": "2026-01-01"}, 1),
         ("q,amount,n\n0.1,10,3", None, {}, 3),
         ("q,amount,Downturn LGD\n0.1,10,0.5", None, {}, 0.5),
         ("q,amount,member\n0.1,10,A\n0.1,20,A", None, {}, 3),

@@ -47,8 +47,8 @@ def _rank(mark: str, split: Sequence[Sequence[str]]) -> tuple[float, ...]:
         [c for c in map(str.strip, row) if row[1:] and _NUMERIC.fullmatch(c)] for row in rows
     ]
     # The longest stretch of rows with numbers is the data, and may begin with the header.
-    stretches = itertools.groupby(range(len(rows)), lambda i: bool(numbers[i]))
-    data = max((list(run) for numeric, run in stretches if numeric), key=len, default=[])
+    stretches = itertools.groupby(reversed(range(len(rows))), lambda i: bool(numbers[i]))
+    data = max((sorted(run) for numeric, run in stretches if numeric), key=len, default=[])
     if not data:
         widest = 0 if mark == " " else max(map(len, split), default=0)
         return 0, widest, widest == 1 and mark == ","

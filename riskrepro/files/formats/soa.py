@@ -17,6 +17,7 @@ from defusedxml import DefusedXmlException, ElementTree
 from riskrepro.errors import InputError
 from riskrepro.files import limits
 from riskrepro.files.formats.cells import About, Column, Grid
+from riskrepro.files.formats.decoding import to_utf8
 from riskrepro.files.wording import listed, quoted
 
 AGES = "Row\\Column"  # The export's header for the ages.
@@ -48,8 +49,10 @@ def is_xtbml(data: bytes) -> bool:
 def read_xtbml(data: bytes, name: str, sheet: str | None, flag: str) -> list[Grid]:
     limits.check(name, "bytes once unpacked", len(data), limits.UNPACKED_BYTES)
     limits.check(name, "XML tags", data.count(b"<"), limits.XML_TAGS)
+    declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", data)
+    text = to_utf8(data, name, declared[1].decode() if declared else None)[0].decode()
     try:
-        root = ElementTree.fromstring(data, forbid_dtd=True)
+        root = ElementTree.fromstring(text.lstrip(), forbid_dtd=True)
     except DefusedXmlException:
         raise InputError(
             f"{name} declares a DTD or entities, which XTbML has no use for."

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
 from riskrepro.files.formats.cells import Column
 from riskrepro.files.meaning.book import Book
-from riskrepro.files.meaning.expressions import as_name
+from riskrepro.files.meaning.expressions import as_name, definition
 from riskrepro.files.meaning.headers import core_words, role_of, squeezed, words_of
 from riskrepro.files.meaning.keys import values_in
 from riskrepro.files.meaning.mismatches import mismatches
@@ -43,11 +43,18 @@ def doubts(book: Book, roles: Mapping[str, Column], kept: Mask) -> Iterator[str]
     keys = book.lookup.keys if book.lookup else []
     heeded = {column.position for column in (*roles.values(), *keys)} | book.inputs
     unheeded = [c for c in book.table.columns if c.position not in heeded and c.name]
-    unused = [column for column in unheeded if column.position not in book.mentioned]
+    unused = [c for c in unheeded if c.position not in book.mentioned and not c.is_computed]
     if book.lookup:
         yield from mismatches(book, book.lookup, unheeded, kept)
     yield from _of_roles(book, roles, unused)
     yield from _of_currencies(book, kept)
+    for column in book.table.columns:
+        is_years = column.is_computed and column.name == "duration" and column.stored is not None
+        if is_years and len(early := np.flatnonzero(kept & (book.read(column).values < 0))):
+            yield (
+                f"The duration is below 0 on {book.table.place(early)}. To leave out policies that "
+                'are not yet in force, add --where "duration >= 0".'
+            )
     kinds: dict[str | None, list[Column]] = {}
     for column in unused:
         kinds.setdefault(_kind(column, kept), []).append(column)
@@ -59,6 +66,14 @@ def doubts(book: Book, roles: Mapping[str, Column], kept: Mask) -> Iterator[str]
     if "frequency" not in roles and not book.options.years:
         yield from _of_events(book, roles)
         yield from () if book.options.life else _of_lives(book, unheeded, kept)
+
+
+def idle_definitions(book: Book, used: Collection[int]) -> Iterator[str]:
+    """Warnings of `--set` columns that nothing uses, as after a slip in a role's name."""
+    targets = {definition(text).target for text in book.options.set}
+    for column in book.table.columns:
+        if column.is_computed and column.name in targets and column.position not in used:
+            yield f"--set makes a column {column.label}, but it is no role or key, and is not used."
 
 
 def _of_roles(book: Book, roles: Mapping[str, Column], unused: list[Column]) -> Iterator[str]:

@@ -153,10 +153,13 @@ class Evaluation:
             numbers = [known.setdefault(key_value(text, key), len(known)) for text in texts]
             codes.append(np.array(numbers)[which])
         match left, right:
-            case ast.Name(name), ast.Constant(str(text)) if (
-                text and not (codes[0] == codes[1]).any()
-            ):
-                self.warnings.append(f"No row has {quoted(text)} in column {quoted(name)}.")
+            case ast.Name(name), ast.Constant(str(text)) if text:
+                wanted = key_value(text, key)
+                if alike := [v for v in known if v != wanted and v.strip(".,;:*'\" ") == wanted]:
+                    doubt = f"{quoted(alike[0])} is not taken for {quoted(text)}"
+                    self.warnings.append(f"In column {quoted(name)}, {doubt}.")
+                elif not (codes[0] == codes[1]).any():
+                    self.warnings.append(f"No row has {quoted(text)} in column {quoted(name)}.")
         return codes
 
     def _date(self, node: ast.expr, rows: Mask) -> Ints:

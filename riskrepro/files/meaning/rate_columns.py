@@ -18,7 +18,9 @@ Traits = dict[str, str]
 
 _RATES = re.compile("|rates?|qy|qxy|deathprob(?:abilit(?:y|ies))?s?[a1]?")
 _SURVIVORS = re.compile("l[xy]|(?:numberof)?survivors(?:lx)?|numbersurviving")
-_DURATION = re.compile(r"(?:dur(?:ation)?s?|(?:policy)?year|yr|[dt]=?)?(\d{1,3})(?:\+|andover)?")
+_DURATION = re.compile(
+    r"(?:dur(?:ation)?s?|(?:policy)?year|yr|[dt]=?)?(\d{1,3})(?:\.0|\+|andover)?"
+)
 _SELECT_SIGN = re.compile(r"q\(?(?:\[x(?:-\d+)?\]|x(?=\+))(?:\+(\d+))?\)?|select")
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from riskrepro.errors import InputError
 from riskrepro.files.formats.cells import Column
 from riskrepro.files.meaning.headers import split_scale, squeezed, words_of
 from riskrepro.files.meaning.keys import covered, key_value, traits_of
@@ -85,6 +86,12 @@ def doubts_of(layout: Layout, rates: Sequence[Figures], options: Options) -> Ite
                 f"Column {column.label} has numbers much like the rates, and is not used. If it "
                 f"has the rates that apply, add {naming('q', column, table)}."
             )
+    for column in _stray_rates(layout, options) if layout.kind == "duration" else ():
+        raise InputError(
+            f"{table.where_header}: column {column.label} stands among the select rates, but its "
+            "header is no duration. Number the columns 0, 1, 2 and so on, or leave it out with "
+            "--rates-range."
+        )
     is_central = any(squeezed(column.name) == "mx" for column in layout.rates)
     if is_central or any("Death rates (" in title for title in table.titles):
         yield (
@@ -98,16 +105,29 @@ def doubts_of(layout: Layout, rates: Sequence[Figures], options: Options) -> Ite
         yield "This is an abridged life table: its q may be for a whole band of ages, not one year."
 
 
+def _stray_rates(layout: Layout, options: Options) -> Iterator[Column]:
+    """Columns of fractions that touch the durations, and so would shift them if left out."""
+    first, last = layout.rates[0].position - 1, layout.rates[-1].position + 1
+    for column in _unused(layout):
+        values = read_numbers(layout.table, column, options.decimal_mark, layout.rates).values
+        if first <= column.position <= last and (values % 1 > 0).any():
+            yield column
+
+
+def _unused(layout: Layout) -> list[Column]:
+    used = {column.position for column in (*layout.rates, *(key for _, key in layout.keys))}
+    return [column for column in layout.table.columns if column.position not in used]
+
+
 def _other_rates(
     layout: Layout, rates: Sequence[Figures], options: Options
 ) -> Iterator[tuple[Column, bool]]:
     """The unused columns that could be rates, and whether by their names or only by their size."""
-    used = {column.position for column in (*layout.rates, *(key for _, key in layout.keys))}
     chosen = rates[0].numbers.values
-    for column in layout.table.columns:
+    for column in _unused(layout):
         words, traits = words_of(column.name), traits_of(column.name, is_header=True)
         is_other = (words - {"m"} if "sex" in traits and words & _OF_RATES else words) & _OF_OTHERS
-        if column.position in used or is_other or (len(rates) > 1 and words & _OF_ALL):
+        if is_other or (len(rates) > 1 and words & _OF_ALL):
             continue
         values = read_numbers(layout.table, column, options.decimal_mark, layout.rates).values
         scale = max([rates[0].scale or 100, *split_scale(column.name, "q")[1]])

@@ -165,5 +165,7 @@ class Scope:
         found = ""
         for column in called(self.table.columns, condition.names[0]) if condition.names else ():
             values = filter(None, dict.fromkeys(column.between(0, 100_000).cells()))
-            found = f" Column {column.label} has {listed(map(quoted, values), most=8)}."
+            found = (
+                f" Column {column.label} has {listed(map(quoted, values), most=8) or 'nothing'}."
+            )
         return condition.error(f"it leaves no row of {self.table.name}.{found}")

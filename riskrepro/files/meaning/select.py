@@ -69,7 +69,7 @@ def age_places(rates: RateTable, scope: Scope) -> Places:
             "--key HEADER=age, or find them from dates of birth with --as-of YYYY-MM-DD."
         )
     ages, faults = _whole(scope, found[0])
-    columns = np.nan_to_num(ages, nan=-1) - int(rates.layout.rates[0].name)
+    columns = np.nan_to_num(ages, nan=-1) - int("1" in rates.layout.rates[0].name)
     inside = (columns >= 0) & (columns < len(rates.rates))
     rows = np.where(inside, rates.rows_for(keys, len(ages)), -1)
     return Places(rows, np.where(inside, columns, 0).astype(np.int64), [*keys, *found], faults)

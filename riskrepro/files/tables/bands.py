@@ -17,7 +17,7 @@ from riskrepro.kernels.arrays import Mask
 _PAGE = 64
 _SAMPLE = 20
 # Two tables are not both exactly this long, or longer, by chance.
-_NO_ACCIDENT = 30
+NO_ACCIDENT = 30
 
 
 class Surveyor:
@@ -117,7 +117,7 @@ class Surveyor:
             is_text = not self._has_figure(i, both) and (first[i - top] or not top + 2 < i < gap)
             if not is_text and not any(map(shapes.TOTAL_LABEL.fullmatch, self.row(i, both))):
                 return False
-        if len(left) == 1 or second.sum() > _NO_ACCIDENT:
+        if len(left) == 1 or second.sum() > NO_ACCIDENT:
             return True
         own, other = self.labels(top, right), self.labels(top, left)
         if own and (len(right) == 2 or self._draws_on(top, left, own)):

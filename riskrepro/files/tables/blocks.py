@@ -16,7 +16,7 @@ from riskrepro.files import limits
 from riskrepro.files.formats.cells import Column, Grid, letters
 from riskrepro.files.tables import shapes
 from riskrepro.files.tables.areas import Area
-from riskrepro.files.tables.bands import Surveyor
+from riskrepro.files.tables.bands import NO_ACCIDENT, Surveyor
 from riskrepro.files.tables.clutter import lines_within
 from riskrepro.files.tables.table import Table
 
@@ -40,14 +40,11 @@ def _anywhere(surveyor: Surveyor) -> Iterator[Table]:
     bodies: list[tuple[range, range]] = []  # The rows and columns under each sure header.
     found = False
     for top in tops:
-        row, below = surveyor.row(top), surveyor.below(top)
-        if not any(map(shapes.is_word, row)):
-            continue
-        for band in surveyor.bands(top) if _may_head(row, below) else ():
-            header = surveyor.row(top, band)
-            likeness = shapes.likeness(header, surveyor.below(top, band))
-            is_data = any(top in rows and band.start in columns for rows, columns in bodies)
-            if likeness is None or (is_data and not _is_plainly_header(header, likeness)):
+        taken = {i for rows, columns in bodies if top in rows for i in columns}
+        for band in surveyor.bands(top) if _may_head(surveyor, top, taken) else ():
+            header, below = surveyor.row(top, band), surveyor.below(top, band)
+            likeness = shapes.likeness(header, below)
+            if likeness is None or (band.start in taken and not shapes.stands_out(header, below)):
                 continue
             end, following = surveyor.bottom(top, band)
             if following and following not in tops and len(tops) < limits.STACKED_TABLES:
@@ -62,29 +59,27 @@ def _anywhere(surveyor: Surveyor) -> Iterator[Table]:
 
 
 def _on_spacers(surveyor: Surveyor, top: int, band: range, table: Table) -> Iterator[str]:
-    """A warning where what follows an empty column has labels of its own."""
+    """A warning where, in a short table, what follows an empty column has labels of its own."""
     used = [column.position for column in table.columns]
     for before, after in itertools.pairwise(used):
-        if after > before + 1 and surveyor.labels(top, range(after, band.stop)):
+        is_spaced = after > before + 1 and len(table) <= NO_ACCIDENT
+        if is_spaced and surveyor.labels(top, range(after, band.stop)):
             yield (
                 f"{table.area} was read as one table across the empty column "
                 f"{letters(before + 1)}, since both sides fill the same rows."
             )
 
 
-def _may_head(row: shapes.Row, below: Sequence[shapes.Row]) -> bool:
-    """A quick test that rows of data fail: some word has no word under it, or none is a figure."""
-    if not below or not any(map(shapes.is_figure, row)):
-        return True
-    words = [i for i, cell in enumerate(row) if shapes.is_word(cell)]
-    has_run = any(shapes.counts_up(row[i + 1 : i + 3]) for i in words)
-    return has_run or any(not shapes.is_word(under[i]) for i in words for under in below[:3])
-
-
-def _is_plainly_header(row: shapes.Row, likeness: int) -> bool:
-    """Under another header, as where the titles are pairs such as "Year, 2026"."""
-    words = sum(map(shapes.is_word, row))
-    return words > 1 or (likeness == 2 and shapes.counts_up(row[1:]))
+def _may_head(surveyor: Surveyor, top: int, taken: set[int]) -> bool:
+    """A quick test that rows of data fail. `taken` are the columns in which a table goes on."""
+    row, below = surveyor.row(top), surveyor.below(top)
+    free = [cell * (i not in taken) for i, cell in enumerate(row)]
+    words = [i for i, cell in enumerate(free) if shapes.is_word(cell)]
+    return (
+        any(shapes.is_figure(under[i]) for i in words for under in below[:3])
+        or ((len(words) > 1 or not taken) and shapes.likeness(free, below) is not None)
+        or shapes.stands_out([cell * (i in taken) for i, cell in enumerate(row)], below)
+    )
 
 
 def _within(surveyor: Surveyor, area: Area) -> Iterator[Table]:

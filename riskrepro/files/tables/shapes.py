@@ -30,7 +30,7 @@ _DATE_OR_BAND = re.compile(r"[<>]? ?[09][-–+:./T 09]*")
 
 def is_figure(cell: str) -> bool:
     """Whether a cell is a number, a date in digits or a band of ages."""
-    return len(cell) < 50 and _is_figure(_shape(cell))
+    return 0 < len(cell) < 50 and _is_short_figure(cell)
 
 
 def is_number(cell: str) -> bool:
@@ -73,6 +73,20 @@ def likeness(row: Row, below: Sequence[Row]) -> int | None:
     return None if figures else 0
 
 
+def stands_out(row: Row, below: Sequence[Row]) -> bool:
+    """Whether a row is a header although one is above it, as where titles are "Year, 2026"."""
+    filled = [cell for cell in row if cell]
+    figures = [cell for cell in filled if is_figure(cell)]
+    if len(figures) > 1 and counts_up(figures) and is_word(filled[0]):
+        return likeness(row, below) == 2
+    is_worded = 2 * len(figures) < len(filled) and not any(map(_is_fraction, figures))
+    under = next((under for under in below[:3] if is_worded and any(map(is_figure, under))), ())
+    heads = [
+        is_word(cell) for cell, low in zip(row, under, strict=False) if cell and is_figure(low)
+    ]
+    return len(filled) > 1 and 2 * sum(heads) > len(heads)
+
+
 def starts_anew(row: Row, under: Row) -> bool:
     """Whether a row among data can be nothing but the header of the row `under` it."""
     filled = [cell for cell in row if cell]
@@ -90,6 +104,11 @@ def sparse_rows(columns: Sequence[Column]) -> tuple[Rows, Rows]:
             filled += (column if len(rows) == len(column) else column.take(rows)).filled()
             rows, filled = rows[filled < 2], filled[filled < 2]
     return rows[filled == 0], rows[filled == 1]
+
+
+@lru_cache(maxsize=4096)
+def _is_short_figure(cell: str) -> bool:
+    return _is_figure(_shape(cell))
 
 
 def _shape(cell: str) -> str:

@@ -87,6 +87,11 @@ def test_an_export_can_still_be_read_by_naming_its_columns(read):
     assert read(lives((32, 0)), export(ULTIMATE), **options).q.tolist() == [0.005]
 
 
+def test_xml_is_read_in_the_encoding_that_it_declares(read):
+    table = xtbml(ULTIMATE, name="表").lstrip("\ufeff").replace("utf-8", "GBK").encode("gbk")
+    assert read(lives((32, 0)), table).rates.table_name == "表"
+
+
 def test_xml_is_read_within_limits_and_with_no_entities(refusal, monkeypatch):
     table = xtbml(ULTIMATE, name="&a;").replace("\n", '<!DOCTYPE XTbML [<!ENTITY a "b">]>')
     assert "entities" in refusal(lives((32, 0)), table)

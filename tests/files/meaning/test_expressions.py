@@ -120,6 +120,12 @@ def test_a_filter_that_matches_nothing_shows_what_there_is(read, refusal):
     assert "No row has 'Trem'" in read(TABLE, where="Kind != 'Trem'", **options).warnings[0]
 
 
+def test_slips_that_would_pass_unseen_are_warned_of(read):
+    text = "q,amount,Status\n0.1,5,Active\n0.1,6,Active."
+    assert "'active.' is not taken for" in read(text, where="Status == 'Active'").warnings[0]
+    assert "'amout', but it is no role" in read("q,amount\n0.1,5", set="amout = 7").warnings[0]
+
+
 def test_a_scale_is_applied_once(read):
     text = "q per 1000,Sum insured (000s),Salary\n2,5,7"
     rows = read(text, set=["q = 1.5 * q", "amount = min(amount, 4000)"])

@@ -89,6 +89,12 @@ def test_what_a_select_table_needs(refusal):
     assert "not read as a select table" in refusal(LIVES, MEN, **options)
 
 
+@pytest.mark.parametrize("header", ["Age,new,1,2", "Age,0,1,later"])
+def test_durations_do_not_shift_when_a_header_is_not_understood(refusal, header):
+    files = "age,duration,amount\n30,0,1", f"{header}\n30,0.1,0.2,0.3"
+    assert "its header is no duration" in refusal(*files, select_by="attained")
+
+
 def test_survivors_give_no_rate_at_the_last_age_and_must_fall(refusal):
     assert "line 3" in refusal(LIVES, "age,lx\n30,100\n31,90")
     assert "line 2, column 'lx'" in refusal(LIVES, "age,lx\n30,100\n31,110\n32,90")
