@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from riskrepro.errors import InputError
 from riskrepro.kernels.arrays import Floats
+from riskrepro.kernels.standard_laws import Gamma, NormalPower
 from riskrepro.model import checks, display
 from riskrepro.model.containers import plain
 from riskrepro.model.portfolio import Portfolio
@@ -24,80 +24,10 @@ class Total(Protocol):
     def skew(self) -> float: ...
 
 
-@dataclass(frozen=True)
-class _NormalPower:
-    """Y + skew (Y² − 1)/6 for a standard normal Y, held at its lowest point for Y below that."""
-
-    skew: float
-
-    def _root(self, z: Floats) -> Floats:
-        square = 1 + self.skew**2 / 9 + 2 * self.skew * z / 3
-        root = (2 * z + self.skew / 3) / (1 + np.sqrt(np.maximum(square, 0)))
-        return np.where(square < -1e-15, -np.inf, root)
-
-    def cdf(self, z: Floats) -> Floats:
-        from scipy.special import ndtr
-
-        return np.asarray(ndtr(self._root(z)))
-
-    def sf(self, z: Floats) -> Floats:
-        from scipy.special import ndtr
-
-        return np.asarray(ndtr(-self._root(z)))
-
-    def ppf(self, p: Floats) -> Floats:
-        from scipy.special import ndtri
-
-        if not self.skew:
-            return np.asarray(ndtri(p))
-        y = np.maximum(ndtri(p), -3 / self.skew)
-        return np.asarray(y + self.skew * (y * y - 1) / 6)
-
-    def stop_loss(self, z: Floats) -> Floats:
-        from scipy.special import ndtr
-
-        above = np.maximum(z, self.ppf(np.zeros(())))
-        y = np.maximum(self._root(above), -3 / self.skew if self.skew else -np.inf)
-        density = np.exp(-y * y / 2) / math.sqrt(2 * math.pi)
-        return np.asarray((1 + self.skew * y / 6) * density - above * ndtr(-y) + (above - z))
-
-
-@dataclass(frozen=True)
-class _Gamma:
-    """A gamma law, shifted and scaled to mean 0 and variance 1."""
-
-    shape: float
-
-    def _level(self, z: Floats) -> Floats:
-        return np.maximum(self.shape + z * math.sqrt(self.shape), 0)
-
-    def cdf(self, z: Floats) -> Floats:
-        from scipy.special import gammainc
-
-        return np.asarray(gammainc(self.shape, self._level(z)))
-
-    def sf(self, z: Floats) -> Floats:
-        from scipy.special import gammaincc
-
-        return np.asarray(gammaincc(self.shape, self._level(z)))
-
-    def ppf(self, p: Floats) -> Floats:
-        from scipy.special import gammaincinv
-
-        return np.asarray((gammaincinv(self.shape, p) - self.shape) / math.sqrt(self.shape))
-
-    def stop_loss(self, z: Floats) -> Floats:
-        from scipy.special import gammaincc
-
-        beyond = self.sf(z)
-        step = gammaincc(self.shape + 1, self._level(z)) - beyond
-        return np.asarray(math.sqrt(self.shape) * step - z * beyond)
-
-
 class MomentApproximation:
     """A continuous law with `cdf`, `sf`, `ppf` and `stop_loss`, in money and vectorised."""
 
-    def __init__(self, name: str, mean: float, std: float, standard: _NormalPower | _Gamma) -> None:
+    def __init__(self, name: str, mean: float, std: float, standard: NormalPower | Gamma) -> None:
         self._name, self._mean, self._std, self._standard = name, mean, std, standard
 
     def _score(self, x: ArrayLike, name: str) -> Floats:
@@ -201,7 +131,7 @@ def normal(total: Total) -> MomentApproximation:
     >>> round(normal(Portfolio(q=0.01, amount=1, count=1000)).ppf(0.995), 2)
     18.1
     """
-    return MomentApproximation("Normal approximation", *_moments(total), _NormalPower(0.0))
+    return MomentApproximation("Normal approximation", *_moments(total), NormalPower(0.0))
 
 
 def normal_power(total: Total) -> MomentApproximation:
@@ -223,7 +153,7 @@ def normal_power(total: Total) -> MomentApproximation:
     19.03
     """
     name = "Normal power approximation"
-    return MomentApproximation(name, *_moments(total), _NormalPower(_skew(total, name, 0.0)))
+    return MomentApproximation(name, *_moments(total), NormalPower(_skew(total, name, 0.0)))
 
 
 def translated_gamma(total: Total) -> MomentApproximation:
@@ -245,7 +175,7 @@ def translated_gamma(total: Total) -> MomentApproximation:
     19.02
     """
     name = "Translated gamma approximation"
-    return MomentApproximation(name, *_moments(total), _Gamma(4 / _skew(total, name, 1e-5) ** 2))
+    return MomentApproximation(name, *_moments(total), Gamma(4 / _skew(total, name, 1e-5) ** 2))
 
 
 def _moments(total: Total) -> tuple[float, float]:
