@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from riskrepro.errors import InputError
 from riskrepro.kernels import costs
 from riskrepro.kernels.arrays import Floats, Ints, run_starts
-from riskrepro.model.distribution import Distribution, plain
+from riskrepro.model.containers import plain
+from riskrepro.model.distribution import Distribution
 from riskrepro.model.portfolio import Portfolio
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from riskrepro.errors import InputError
 from riskrepro.kernels import convolution, pair_sum
-from riskrepro.kernels.window import Window
+from riskrepro.kernels.window import MAX_POINTS, Window
 from riskrepro.model import lattice, laws, placing
 from riskrepro.model.cover import Cover
 from riskrepro.model.laws import Law
@@ -18,7 +18,6 @@ from riskrepro.model.sums import Sums
 # The most products, about half a second's worth, to spend on a sum before turning to transforms.
 # Matrix products over all the points get through ten in the time of one.
 _PRODUCTS, _DENSE_GAIN = 10**9, 10
-_SUM_POINTS = 2**20  # on a lattice finer than either's own, a longer sum takes many seconds
 
 
 def scaled(law: Law, factor: float) -> Law:
@@ -83,7 +82,9 @@ def covered(law: Law, cover: Cover, retained: bool = False) -> Law:
     # Where masses must be split, the one at the top of the layer stays whole.
     top = deductible if retained else limit
     anchor = top if cuts[0 if retained else 1] < len(law.masses) else law.unit
-    return scaled(laws.joined(parts, origin, np.array(ends), anchor), cover.share)
+    # The result is exact on any lattice that could hold the whole law.
+    most = MAX_POINTS * min(1, sum(len(part.masses) for part in parts) / len(law.masses))
+    return scaled(laws.joined(parts, origin, np.array(ends), anchor, most), cover.share)
 
 
 def added(a: Law, b: Law) -> Law:
@@ -92,9 +93,8 @@ def added(a: Law, b: Law) -> Law:
     if a.unit != b.unit:
         units = np.array([a.unit, b.unit])
         low, high = a.reach + b.reach - (a.offset + b.offset)
-        most = _SUM_POINTS * (1 if lattice.steps(units, units.min()).max() % 1 else 4)
         points = (len(a.masses) + len(b.masses)) / 2
-        unit = placing.fitted(units, low, high, points, units.max(), most)
+        unit = placing.fitted(units, low, high, points, units.max(), MAX_POINTS)
         a, b = _on(a, unit), _on(b, unit)
     support, offset = (a.low + b.low, a.high + b.high), lattice.plus(a.offset, b.offset)
     tail, slack, signed = max(a.tail, b.tail), a.slack + b.slack, a.signed or b.signed

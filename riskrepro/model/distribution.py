@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from riskrepro.errors import InputError
 from riskrepro.kernels.arrays import Floats
 from riskrepro.model import algebra, checks, display, laws
-from riskrepro.model.containers import plain as plain
 from riskrepro.model.cover import Cover
 from riskrepro.model.laws import Law
 from riskrepro.model.measures import Measures

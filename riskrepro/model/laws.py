@@ -137,15 +137,17 @@ def as_claims(law: Law, name: str) -> Law:
     return joined([law], 0.0, np.maximum(ends, 0), law.unit)
 
 
-def joined(parts: Sequence[Law], origin: float, ends: Floats, anchor: float) -> Law:
+def joined(
+    parts: Sequence[Law], origin: float, ends: Floats, anchor: float, most: float = 0
+) -> Law:
     """The masses of all `parts` on one lattice through `origin`, with the support `ends`, in money.
 
-    If they must be split between points, `anchor` is still a whole number of steps.
+    `anchor` and `most` are as for `placing.fitted`.
     """
     reach = np.array([part.reach for part in parts])
     terms = [term for part in parts for term in (part.unit, lattice.plus(part.offset, -origin))]
     points = sum(len(part.masses) for part in parts)
-    unit = placing.fitted(np.array(terms), reach.min(), reach.max(), points, anchor)
+    unit = placing.fitted(np.array(terms), reach.min(), reach.max(), points, anchor, most)
     window = placing.gathered(
         np.concatenate([part.positions(unit, origin) for part in parts]),
         np.concatenate([part.masses for part in parts]),

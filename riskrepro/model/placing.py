@@ -22,17 +22,17 @@ def fitted(
     high: float,
     points: float = 0,
     anchor: float = 0.0,
-    most: int = EXACT_POINTS,
+    most: float = 0,
 ) -> float:
     """The unit for masses from `low` to `high`, at sums of multiples of `terms`.
 
-    It is the terms' common divisor if that makes at `most` so many points, or else, with a warning,
-    a unit that divides `anchor` alone. Masses that come from `points` points may take up to twice
-    as many.
+    It is the terms' common divisor if that makes few enough points, or else, with a warning, a
+    unit that divides `anchor` alone. The caller may allow the divisor at `most` so many. Masses
+    that come from `points` points may take up to twice as many.
     """
     points, far = min(points + min(points, 2**21), MAX_POINTS), max(abs(low), abs(high))
     step = lattice.common_step(np.abs(terms))
-    if step and high - low <= step * max(most, points) and far <= step * 2.0**52:
+    if step and high - low <= step * max(EXACT_POINTS, most, points) and far <= step * 2.0**52:
         return step
     least = max((high - low) / max(_SPLIT_POINTS, points), far / _FARTHEST)
     unit = lattice.round_unit(least) if least else anchor or 1.0

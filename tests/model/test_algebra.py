@@ -68,8 +68,14 @@ def test_a_layer_off_the_lattice_is_split_and_keeps_its_premium_and_its_atoms(li
     assert ceded.unit < S.unit / 50
 
 
+def test_long_results_stay_exact_while_a_lattice_can_hold_them():
+    far = rr.Distribution(np.r_[0.5, np.zeros(9999), 0.5], unit=1000)
+    assert (far + rr.Distribution([0.5, 0.5], unit=7)).pmf(10_000_007) == 0.25
+    assert far.ceded(1).pmf(9_999_999) == 0.5
+
+
 def test_a_sum_on_unlike_lattices_is_split():
-    S, T = rr.exact(lives()), rr.collective(lives(), link="modified")
+    S, T = rr.exact(lives()), rr.collective(lives() + rr.Portfolio(0.3, 7000), link="modified")
     with pytest.warns(rr.RoundingWarning, match="split"):
         total = S + T
     assert total.mean() == pytest.approx(S.mean() + T.mean(), rel=1e-12)
