@@ -41,7 +41,7 @@ def shown(task: str) -> Iterator[Report]:
                 from rich.progress import Progress
 
                 bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
-                bars.extend((bar, bar.add_task(task, total=1, completed=done)))
+                bars.extend((bar, bar.add_task(task, total=1)))
                 stack.enter_context(bar)
             if bars:
                 bars[0].update(bars[1], completed=done)

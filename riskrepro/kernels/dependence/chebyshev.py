@@ -18,12 +18,13 @@ _BLOCK = 2**13
 def transform(size: int) -> Floats:
     """The matrix from a function's values at the nodes to its coefficients."""
     turns = np.arange(size)[:, None] * (2 * np.arange(size) + 1) % (4 * size)
-    return np.cos(turns * (np.pi / 2 / size)) * np.where(np.arange(size), 2, 1)[:, None] / size
+    cosines: Floats = np.cos(turns * (np.pi / 2 / size))
+    return cosines * (np.where(np.arange(size), 2.0, 1.0)[:, None] / size)
 
 
 def nodes(size: int) -> Floats:
     """From the highest down."""
-    return transform(size)[1] * (size / 2)
+    return np.asarray(transform(size)[1] * (size / 2))
 
 
 def scaled(x: Floats) -> Floats:
@@ -50,7 +51,8 @@ def fitted(x: Floats, y: Floats) -> Floats:
 
 def basis(at: Floats, x: Floats) -> Floats:
     """Lagrange's polynomials for the nodes `at`: a row for each, with its values at `x`."""
-    return matmul(np.linalg.inv(_polynomials(at, len(at))), _polynomials(x, len(at)))
+    inverse = np.linalg.inv(_polynomials(at, len(at))).astype(float)
+    return matmul(inverse, _polynomials(x, len(at)))
 
 
 def _polynomials(x: Floats, size: int) -> Floats:

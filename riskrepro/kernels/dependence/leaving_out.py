@@ -131,12 +131,12 @@ class Division:
         away = np.arange(len(masses)) + (around.window.start - around.point)
         self.theta = theta = _saddle(masses, away)
         self.n = n = fourier.fast_length(len(masses))
-        size, surprises = min(n, max(int(g.largest.max()) + 1 for g in groups)), 0.0
+        surprises = np.zeros(size := min(n, max(int(g.largest.max()) + 1 for g in groups)))
         for group in groups:
             log_gain, shapes = waves.tilted(group.shift, group.shapes, theta)
             _, q, p = waves.tilted_chances(group.q, 1 - group.q, log_gain)
-            surprises = surprises + waves.spread(group.count * q * p, group.shift, shapes, size)
-        self.k = k = waves.alive(np.asarray(surprises), n, -40.0)[0]
+            surprises += waves.spread(group.count * q * p, group.shift, shapes, size)
+        self.k = k = waves.alive(surprises, n, -40.0)[0]
         tilt = np.exp(np.minimum(theta * away, 600))
         # What was cut off the window counts as noise, at the tilt of a claim's length beyond it.
         edge = abs(theta) * size + max(theta * away[0], theta * away[-1])

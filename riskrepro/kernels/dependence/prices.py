@@ -14,7 +14,7 @@ from riskrepro.kernels.dependence import coefficients, spectra, waves
 from riskrepro.kernels.dependence.pools import Given, Pool
 
 TRIFLE = 0.03  # seconds gladly spent on sums of positive terms, which are right in every mass
-BATCH_WIDTH = 2.5  # a batch's window over its narrowest scenario's; frequencies grow with it
+BATCH_WIDTH = 3.0  # a batch's window over its narrowest scenario's; frequencies grow with it
 SMOOTH = 45  # the variance of the number of claims from which few frequencies matter
 MOST_CHANCES = 2e9  # distinct ones in all scenarios, at about a tenth of a microsecond each
 THREADED_POINTS = 2**19
@@ -75,7 +75,7 @@ def together(
             else:
                 good = _converging(given, theta, turn)
             counts = pool.cohort.count[:0] if good.all() else pool.rows(~good).count
-            direct = len(counts) * _PRODUCT + np.count_nonzero(counts > 1) * _LOGARITHM
+            direct = len(counts) * _PRODUCT + np.count_nonzero(counts > spectra.FEW_POLICIES) * _LOGARITHM
             each = scenarios * (series * _TERMS + direct) + (series + len(counts)) * _WAVE
             chances = scenarios * (2 * len(pool.levels) + 4 * len(counts))
             seconds += _TILT + frequencies * each + chances * _ROW
@@ -85,7 +85,7 @@ def together(
 
 def _alive(ends: Sequence[Given], floor: float) -> tuple[float, float]:
     """About the share of the frequencies that matter, and the angle of the highest of them."""
-    k = spectra.frequencies(ends, 0.0, _PROBES, floor)[0]
+    k = np.flatnonzero(fourier.rough_excess(spectra.surprises(ends, 0.0, _PROBES), _PROBES).real > floor)
     variance = sum(float(g.surprises @ (g.pool.shift + g.pool.width / 2) ** 2) for g in ends)
     lobe = min(math.pi, math.sqrt(-2 * floor / max(variance, 1e-9)))  # may lie between probes
     return max(lobe / math.pi, 2 * (len(k) - 1) / _PROBES), max(lobe, spectra.reach(0, k, _PROBES))

@@ -22,9 +22,10 @@ def joined(rules: Sequence[Rule]) -> Rule:
 
 def panel(trial: Trial, density: Callable[[Floats], Floats], left: float, right: float) -> Rule:
     rule = _halved(trial, density, left, right)
-    if 6 < len(rule[0]) < 400:
+    if 14 < len(rule[0]) < 400:
         surprises = trial.surprises(rule[0])
-        if surprises.min() < _FEW_CLAIMS or len(rule[0]) < 64:
+        # Thinning pays where scenarios are dear, or where the density takes most of the nodes.
+        if surprises.min() < _FEW_CLAIMS or rule[1].sum() > 0.99:
             return trial.first_accurate(rule, _thinned(rule, surprises)) or rule
     return rule
 

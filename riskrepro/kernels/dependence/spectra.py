@@ -20,6 +20,7 @@ from riskrepro.kernels.dependence.cohorts import Cohort
 from riskrepro.kernels.dependence.pools import Given
 from riskrepro.kernels.transform import Spectrum, Tilted
 
+FEW_POLICIES = 64  # in a row whose transform is raised to a power without its logarithm
 _CELLS = 2**16
 
 
@@ -35,10 +36,10 @@ class _Transform:
     scale: Floats | float = 1.0
 
 
-def frequencies(book: Sequence[Given], theta: float, n: int, floor: float) -> tuple[Ints, Floats]:
-    """Those that may matter in any of the scenarios, and a bound on the transforms there."""
+def surprises(book: Sequence[Given], theta: float, n: int) -> Floats:
+    """What `waves.alive` takes, at its least over the scenarios."""
     size = min(n, max(int(g.pool.shift[-1]) + g.pool.width for g in book))
-    surprises = np.zeros(size)
+    total = np.zeros(size)
     for given in book:
         pool = given.pool
         log_gain, shapes = waves.tilted(pool.shift, pool.shapes, theta)
@@ -47,8 +48,8 @@ def frequencies(book: Sequence[Given], theta: float, n: int, floor: float) -> tu
         least = (
             np.where(np.abs(log_gain) < 300, given.surprises, 0) * gain / (1 - q + q * gain) ** 2
         )
-        surprises += waves.spread(least, pool.shift, shapes, size)
-    return waves.alive(surprises, n, floor)
+        total += waves.spread(least, pool.shift, shapes, size)
+    return total
 
 
 def reach(theta: float, k: Ints, n: int) -> float:
@@ -72,8 +73,9 @@ def tilt_mixture(book: Sequence[Given], weights: Floats, theta: float, floor: fl
         value = float(np.logaddexp.reduce((at_zero.log.real + log_weights).ravel()))
 
     def spectrum(n: int) -> Spectrum:
-        k, bound = frequencies(book, theta, n, floor)
-        own, done = [g.of(g.pool.coarsened(reach(theta, k, n))) for g in book], [None] * len(book)
+        k, bound = waves.alive(surprises(book, theta, n), n, floor)
+        own = [given.of(given.pool.coarsened(reach(theta, k, n))) for given in book]
+        done: Sequence[Mask | None] = [None] * len(book)
         logs, scale = np.broadcast_to(0j, (len(weights), len(k))), np.zeros(len(weights))
         if coefficients.worthwhile(own, len(k), n):
             own = [given.of(given.pool.unshared) for given in book]
@@ -157,19 +159,19 @@ def _multiply(out: _Transform, rows: Cohort, values: Floats) -> None:
     if not k.any():
         return
     wave, scale = waves.waves(rows.shift, shapes, k, n)
-    out.scale += (
-        matmul(q * rows.count, scale)
-        + (np.abs(value) * rows.count).sum(axis=1, keepdims=True)
-        + math.sqrt(len(rows))
-    )
+    few = rows.count <= FEW_POLICIES
+    out.scale += matmul(q * rows.count, scale) + float(np.linalg.norm(rows.count[few]))
+    out.scale += (np.abs(value) * rows.count).sum(axis=1, keepdims=True)
     step = max(1, _CELLS // 4 // out.log.size)
-    single = rows.count == 1
-    for chosen in (np.flatnonzero(single), np.flatnonzero(~single)):
+    for count in np.unique(np.where(few, rows.count, 0)).astype(int).tolist():
+        chosen = np.flatnonzero(rows.count == count if count else ~few)
+        product: Complexes | float = 1.0
         for first in range(0, len(chosen), step):
             some = chosen[first : first + step]
             terms = (q.T[some, :, None] * wave[some, None].view(float)).view(complex)
-            if single[some[0]]:
+            if count:
                 terms += 1
-                out.product *= terms.prod(axis=0) if len(some) > 1 else terms[0]
+                product *= terms.prod(axis=0) if len(some) > 1 else terms[0]
             else:
                 out.log += (rows.count[some, None, None] * fourier.log1p(terms)).sum(axis=0)
+        out.product *= product**count

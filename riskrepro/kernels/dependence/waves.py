@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from riskrepro.kernels import convolution, fourier, screening
-from riskrepro.kernels.arrays import Complexes, Floats, Ints, matmul, run_starts
+from riskrepro.kernels.arrays import ROUNDOFF, Complexes, Floats, Ints, matmul, run_starts
 from riskrepro.kernels.tilting import tilt_shapes
 
 
@@ -46,7 +46,7 @@ def waves(shift: Ints, shapes: Floats, k: Ints, n: int) -> tuple[Complexes, Floa
             folded = fourier.fold(own, n)
             rough = fourier.rough_excess(folded, n)[k] if len(k) > fourier.FEW else shape[i]
             shape[i], error = fourier.refined(folded, k, n, rough, -k.astype(float))
-            scale[i] = error / fourier.ROUNDOFF
+            scale[i] = error / ROUNDOFF
     return wave + (1 + wave) * shape, np.abs(wave) + scale
 
 
