@@ -14,22 +14,39 @@ import numpy as np
 from riskrepro.kernels import fourier
 from riskrepro.kernels.arrays import Complexes, Floats, Ints, Mask
 from riskrepro.kernels.dependence import waves
-from riskrepro.kernels.dependence.pools import MOST_RATIO, MOST_WAVE, Given
+from riskrepro.kernels.dependence.pools import MOST_RATIO, MOST_WAVE, Given, Pool
 
 _MOST_ODDS = 0.7
 WIDEST = 8  # claim law whose powers are cheaper than its transform
 
 
-def worthwhile(book: Sequence[Given], frequencies: float, n: float) -> bool:
-    """Whether an FFT for each scenario beats matrix products at each frequency."""
-    classes = sum(len(g.pool.shift) for g in book if g.pool.width <= WIDEST)
-    return frequencies > fourier.FEW and classes * frequencies > 8 * n
+def preferred(
+    book: Sequence[Given], classes: int, theta: float, floor: float, frequencies: float, n: float
+) -> list[Given]:
+    """`book` as the FFT takes it, or nothing if products over so many `classes` are cheaper."""
+    if frequencies <= fourier.FEW or classes * frequencies <= 8 * n:
+        return []
+    pools = [_suited(given, theta, floor) for given in book]
+    entries = sum(len(pool.shift) * pool.width**2 for pool in pools if pool.width <= WIDEST)
+    if not entries or (8 * frequencies < n and classes * frequencies < 50 * entries):
+        return []
+    return [given.of(pool) for given, pool in zip(book, pools, strict=True)]
+
+
+def _suited(given: Given, theta: float, floor: float) -> Pool:
+    """With each row's own share of a split claim, unless the chances are too small to tell."""
+    pool = given.pool
+    gain = np.exp(np.clip(theta * (pool.cohort.shift[pool.starts, None] + 1), 0, 100))
+    if pool.shares == 1 or given.share_errors(2 * gain).sum() <= math.exp(floor):
+        return pool
+    return pool.unshared
 
 
 def converging(given: Given, theta: float) -> tuple[Mask, Floats]:
-    """The classes that the series suits, and the ratio of their terms."""
+    """The blocks that the series suits, and the ratio of their terms."""
     pool = given.pool
     gain = np.exp(np.clip(waves.tilted(pool.shift, pool.shapes, theta)[0], 0, 100))
+    gain = gain.reshape(-1, pool.shares).max(axis=1)
     ratio = given.highest / np.maximum(1 - given.highest, 0.5) * gain
     good = (ratio <= _MOST_ODDS) & (gain < np.where(ratio < 1e-9, 1e40, MOST_WAVE - 1))
     if pool.level is None:
@@ -40,13 +57,14 @@ def converging(given: Given, theta: float) -> tuple[Mask, Floats]:
 def logarithms(
     book: Sequence[Given], theta: float, k: Ints, n: int, floor: float
 ) -> tuple[Complexes, Floats, list[Mask]]:
-    """By scenario and frequency, with the scale of the round-off; and the classes that are in."""
+    """By scenario and frequency, with the scale of the round-off; and the blocks that are in."""
     scenarios = len(book[0].q)
     sums, value, included = [np.zeros((scenarios, 0))], np.zeros(scenarios), []
     positions, owners, chances, columns = [np.zeros(0, int)], [np.zeros(0, int)], [np.zeros(0)], 0
     for given in book:
         pool, (good, ratio) = given.pool, converging(given, theta)
         included.append(good)
+        good, ratio, policies = (np.repeat(x, pool.shares) for x in (good, ratio, given.policies))
         log_gain, shapes = waves.tilted(pool.shift, pool.shapes, theta)
         odds = given.q / np.maximum(1 - given.q, 0.5)
         active, power, powers, term = np.flatnonzero(good), odds, np.ones((1, 1)), 1
@@ -60,7 +78,7 @@ def logarithms(
             owners.append(np.repeat(columns + np.arange(len(active)), powers.shape[1]))
             chances.append(np.broadcast_to(powers, where.shape).ravel())
             columns, term, power = columns + len(active), term + 1, power * odds
-            more = given.policies[active] * ratio[active] ** term > math.exp(floor) / len(good)
+            more = policies[active] * ratio[active] ** term > math.exp(floor) / len(good)
             active, powers = active[more], powers if len(powers) == 1 else powers[more]
     table, (position, owner, chance) = (
         np.hstack(sums),

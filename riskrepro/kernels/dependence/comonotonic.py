@@ -9,11 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
-from riskrepro.kernels import convolution, costs
+from riskrepro.kernels import convolution, costs, individual
 from riskrepro.kernels.arrays import Floats, Ints, inner, sum_from_right
-from riskrepro.kernels.dependence.cohorts import Cohort, largest_claim, support
+from riskrepro.kernels.dependence.cohorts import Cohort, groups_given, largest_claim, support
 from riskrepro.kernels.dependence.mixing import Averages, Report
-from riskrepro.kernels.dependence.scenarios import Scenarios
 from riskrepro.kernels.groups import Group
 from riskrepro.kernels.window import Window, cut_depth, negligible, require_room
 
@@ -32,6 +31,13 @@ class Ladder:
     @property
     def weights(self) -> Floats:
         return -np.diff(self._chances, append=0)
+
+    @cached_property
+    def values(self) -> Floats:
+        """For each step, a value of the factor at which it is the last to claim."""
+        from scipy.special import ndtri
+
+        return np.asarray(-ndtri(self._chances - self.weights / 2)[:, None])
 
     @cached_property
     def _steps(self) -> list[Ints]:
@@ -67,18 +73,18 @@ class Ladder:
         mean = inner(self.weights, means)
         return mean, inner(self.weights, variances + (means - mean) ** 2)
 
-    def divided(self, point: int, least: float) -> tuple[Scenarios, list[Averages]]:
+    def divided(self, point: int, least: float) -> tuple[Ints, list[Averages]]:
         """As `Mixing.divided`, with Hoeffding's bound on how far a total strays from its mean."""
-        from scipy.special import ndtri
-
         away, ranges = self._moments[0] - point, self._moments[2]
         near = (2 * away * away <= -math.log(least) * ranges) & (self.weights > 0)
-        values = -ndtri(self._chances - self.weights / 2)[near, None]
         beyond = sum_from_right(self.weights * (~near & (away > 0)))
         averages = [
             (c, c.rates.q, beyond[s]) for c, s in zip(self.cohorts, self._steps, strict=True)
         ]
-        return Scenarios(values, self.weights[near]), averages
+        return np.flatnonzero(near), averages
+
+    def law(self, scenario: int, point: int, tail: float) -> Window:
+        return individual.total(groups_given(self.cohorts, self.values[scenario]), tail)[0]
 
     def total(self, report: Report) -> tuple[Window, float]:
         start, weights = int(self.support[0]), self.weights

@@ -58,10 +58,10 @@ class Estimate:
     def improve(self, rows: Ints, other: Estimate) -> None:
         """Take those of `other`'s values for `rows` that are more accurate."""
         assert self.errors is not None
-        errors = 1e-9 * other.values if other.errors is None else other.errors
-        better = errors < self.errors[:, rows]
+        assert other.errors is not None
+        better = other.errors < self.errors[:, rows]
         self.values[:, rows] = np.where(better, other.values, self.values[:, rows])
-        self.errors[:, rows] = np.where(better, errors, self.errors[:, rows])
+        self.errors[:, rows] = np.where(better, other.errors, self.errors[:, rows])
 
     def plus(self, weight: float, other: Estimate) -> Estimate:
         errors = self.errors
@@ -76,13 +76,16 @@ def by_series(around: Around, rows: Group) -> Estimate:
     short = rows.width <= (64 if not rows.shared else 10**6 if len(rows) > 64 else 256)
     if short and rows.shared and 0 < rows.highest_q <= 1 / 16:
         return _series(around, rows)
-    found = Estimate(np.zeros((2, len(rows))), np.tile(np.where(rows.q > 0, np.inf, 0), (2, 1)))
+    values, errors = np.zeros((2, len(rows))), np.tile(np.where(rows.q > 0, np.inf, 0), (2, 1))
     # The few rows with high odds need many terms, which the others are spared.
     for low, high in itertools.pairwise((0, 1 / 256, 1 / 48, 1 / 12, 1 / 3) * short):
         tier = np.flatnonzero((rows.q > low) & (rows.q <= high))
         for some in np.array_split(tier, len(tier) // (BLOCK // 4) + 1) if len(tier) else ():
-            found.improve(some, _series(around, rows[some]))
-    return found
+            found = _series(around, rows[some])
+            for event in range(2):
+                values[event, some] = found.values[event]
+                errors[event, some] = 0 if found.errors is None else found.errors[event]
+    return Estimate(values, errors if errors.any() else None)
 
 
 def _series(around: Around, rows: Group) -> Estimate:
@@ -95,11 +98,14 @@ def _series(around: Around, rows: Group) -> Estimate:
     terms, error, power = list[Floats](), np.zeros((2, len(shift))), np.ones((1, 1))
     for k in range(1, _MOST_TERMS + 1):
         power = waves.convolved(power, rows.shapes)
-        term, step = np.zeros((4, len(shift))), max(1, BLOCK // len(shift))
+        term, step = np.zeros((4, len(shift))), max(1, BLOCK // 4 // len(shift))
         for first in range(0, power.shape[1], step):
             chances = power.T[first : first + step]
             y = k * shift + np.arange(first, first + len(chances))[:, None]
-            term += np.einsum("ejc,jc->ec", around.short_by(y), y * chances / k)
+            found = around.short_by(y)
+            found *= y * chances
+            term += found.sum(axis=1) if len(y) > 1 else found[:, 0]
+        term /= k
         size = highest ** (k - 1) * term
         error += size[2:]
         # What is left of the series never exceeds its next term.

@@ -21,7 +21,7 @@ from riskrepro.kernels.dependence.outline import Outline, outline
 from riskrepro.kernels.dependence.pooling import pools
 from riskrepro.kernels.dependence.pools import Given, Pool
 from riskrepro.kernels.dependence.samples import TooManyScenariosError
-from riskrepro.kernels.dependence.scenarios import Scenarios, scenarios
+from riskrepro.kernels.dependence.scenarios import scenarios
 from riskrepro.kernels.transform import NEGLIGIBLE, invert
 from riskrepro.kernels.window import TOLERANCE, Window, cut_depth, require_room
 
@@ -70,10 +70,14 @@ class Mixing:
     def support(self) -> tuple[float, float]:
         return self.outline.support
 
+    @property
+    def weights(self) -> Floats:
+        return self.outline.weights
+
     def moments(self) -> tuple[float, float]:
         return self.outline.moments()
 
-    def divided(self, point: int, least: float) -> tuple[Scenarios, list[Averages]]:
+    def divided(self, point: int, least: float) -> tuple[Ints, list[Averages]]:
         """The scenarios in which the total is near the point with a chance above `least`.
 
         The likeliest come first. With them come each row's chances summed over the scenarios: all
@@ -84,10 +88,26 @@ class Mixing:
         within = shape.log_tails(point, point - largest_claim(self.cohorts))[1]
         bar = math.log(least) - np.log(shape.weights)
         near = np.flatnonzero(np.minimum(below, within) > bar)
-        near = near[np.argsort((bar - np.minimum(below, above))[near])]
         weights = np.stack([shape.weights, shape.weights * (below <= bar)])
         averages = [(p.cohort, *p.averaged(self.values, weights)) for p in self.pools]
-        return Scenarios(self.values[near], shape.weights[near]), averages
+        return near[np.argsort((bar - np.minimum(below, above))[near])], averages
+
+    def law(self, scenario: int, point: int, tail: float) -> Window:
+        """The total in one scenario down to `tail`, accurate in its bulk and near the point."""
+        members, profile = np.array([scenario]), self.outline.profile(np.array([scenario]))
+        if (
+            self.outline.surprises[scenario] < 2 * prices.SMOOTH
+            or sum(map(len, self.cohorts)) < 1000
+        ):
+            return individual.total(groups_given(self.cohorts, self.values[scenario]), tail)[0]
+        depth = cut_depth(tail, largest_claim(self.cohorts))
+        theta = float(
+            profile.theta[
+                (profile.value - profile.theta * np.clip(point, *profile.span(depth))).argmin()
+            ]
+        )
+        weight = float(self.weights[scenario])
+        return _together(self, Batch(members, weight, profile, depth, [0.0, theta], -36.0))
 
     def total(self, report: Report) -> tuple[Window, float]:
         """The law, and the tail probability down to which it holds."""
@@ -144,15 +164,20 @@ def _span(batches: Sequence[Batch]) -> tuple[int, int]:
 def _overlapping(shape: Outline, cells: int) -> Iterator[Ints]:
     """Runs of scenarios that together are not much wider than the narrowest, and fit in memory.
 
-    Those with so few claims that every frequency matters are kept apart from the others.
+    Those with so few claims that every frequency matters are kept apart from the others, and so
+    are any whose numbers of claims differ much, as they can in the window of a jumbo policy.
     """
     lows, highs = (ends.tolist() for ends in shape.spans(np.full(len(shape.mean), 40.0)))
-    lumpy = ((shape.surprises < prices.SMOOTH) & (np.subtract(highs, lows) > 2**12)).tolist()
+    smoothness = np.log(np.maximum(shape.surprises / prices.SMOOTH, 1e-9)).tolist()
+    lumpy = [
+        s < 0 and high - low > 2**12 for s, low, high in zip(smoothness, lows, highs, strict=True)
+    ]
     first, low, high, narrowest = 0, math.inf, -math.inf, math.inf
     for i, (left, right) in enumerate(zip(lows, highs, strict=True)):
         low, high, narrowest = min(low, left), max(high, right), min(narrowest, right - left)
         full = (i - first) * (4 * cells + lumpy[i] * (high - low)) > 2**25 and i - first >= 4
-        if full or lumpy[i] != lumpy[first] or high - low > prices.BATCH_WIDTH * narrowest + 256:
+        unlike = lumpy[i] != lumpy[first] or smoothness[i] > max(smoothness[first], 0) + 2.5
+        if full or unlike or high - low > prices.BATCH_WIDTH * narrowest + 256:
             yield np.arange(first, i)
             first, low, high, narrowest = i, left, right, right - left
     yield np.arange(first, len(lows))

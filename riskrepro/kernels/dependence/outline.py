@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskrepro.kernels.arrays import Floats, Ints, matmul, run_starts
+from riskrepro.kernels.arrays import Floats, Ints, inner, matmul, run_starts, sum_from_right
 from riskrepro.kernels.chernoff import Profile
 from riskrepro.kernels.dependence.pools import Pool
 from riskrepro.kernels.dependence.scenarios import Scenarios
@@ -66,27 +66,28 @@ class Outline:
         Where other scenarios carry that tail, the batch need not be accurate in itself. The
         second result is ln of the most by which an error in a transform then grows, relatively.
         """
-        low, high = profile.span(depth)
-        x = np.linspace(low, high, 129)
+        x = np.linspace(*profile.span(depth), 129)
         noise = (profile.value + math.log(weight))[:, None] - self.theta[:, None] * x
-        # The scenarios are in the order of their means.
+        down, up = self.theta <= 0, self.theta >= 0
+        # Each tail is about the batch's own bound, and the weight of the scenarios whose means lie
+        # in it. The left one is at least the chance of the lowest total.
         place = np.searchsorted(self.mean, x)
-        above = np.append(np.cumsum(self.weights[::-1])[::-1], 0)[place]
+        above = np.append(sum_from_right(self.weights), 0)[place]
         below = np.append(0, np.cumsum(self.weights))[place]
-        right, left = (
-            np.exp(noise[side].min(axis=0)) for side in (self.theta >= 0, self.theta <= 0)
-        )
-        truth = np.log(np.maximum(np.minimum(right + 4 * above, left + 4 * below), tail))
-        noise -= truth
+        lowest = np.minimum(self.bound[:, 0] - self.theta[0] * self.support[0], 0)
+        below += inner(self.weights, np.exp(lowest)) / 4
+        left, right = np.exp(noise[down].min(axis=0)), np.exp(noise[up].min(axis=0))
+        noise -= np.log(np.maximum(np.minimum(right + 4 * above, left + 4 * below), tail))
         covers = noise <= np.maximum(gap, noise.min(axis=0) + gap / 4)
         chosen, waiting = [], np.ones(len(x), dtype=bool)
         while waiting.any():
             gains = covers[:, waiting].sum(axis=1)
             best = np.flatnonzero(gains == gains.max())
+            # Of those that do well, the mildest is the cheapest.
             worst = np.where(covers[best] & waiting, noise[best], -np.inf).max(axis=1)
-            pick = best[(worst + 1e-6 * np.abs(best - len(self.theta) // 2)).argmin()]
-            chosen.append(pick)
-            waiting &= ~covers[pick]
+            cost = np.maximum(worst, gap - 3) + 0.1 * np.abs(best - len(self.theta) // 2)
+            chosen.append(best[cost.argmin()])
+            waiting &= ~covers[chosen[-1]]
         return self.theta[sorted(chosen)].tolist(), float(noise[chosen].min(axis=0).max())
 
 

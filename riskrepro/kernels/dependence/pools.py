@@ -14,7 +14,8 @@ from riskrepro.kernels.arrays import Floats, Ints, Mask, matmul, run_starts
 from riskrepro.kernels.dependence import chebyshev
 from riskrepro.kernels.dependence.cohorts import Cohort, Rates
 
-SHARES, _AMOUNTS = 6, 16  # nodes for the share of a split claim, and for a range of amounts
+SHARES = 8  # nodes for the share of a split claim
+_AMOUNTS = 16  # nodes for a range of amounts
 # The series in q w, where w is a claim's transform less 1, is used only within these bounds.
 MOST_RATIO, MOST_WAVE = 0.5, 64.0
 
@@ -122,6 +123,14 @@ class Given:
                 self._sums.append(self.pool.sums(self._power))
         return self._sums[order - 1]
 
+    def share_errors(self, across: Floats, blocks: slice = slice(None)) -> Floats:
+        """What interpolating the shares may cost, if `across` bounds how far w moves with them.
+
+        It has a row for each block. The bound holds while 1 + q w is at least a half.
+        """
+        slope = np.minimum(self.highest[blocks, None] * across, 1) / 2
+        return np.asarray(self.policies[blocks, None] * slope**self.pool.shares / self.pool.shares)
+
     def converges(self, wave: Floats, fall: Floats, blocks: slice = slice(None)) -> Mask:
         """The blocks for which the series is used, if |w| and -Re w are at most these.
 
@@ -132,9 +141,9 @@ class Given:
         return (ratio <= most) & (wave <= np.where(ratio < 1e-9, 1e40, MOST_WAVE))
 
 
-def share_shapes(amounts: int) -> Floats:
+def share_shapes(amounts: int, shares: int = SHARES) -> Floats:
     """The shapes at the nodes of the share, for so many amounts."""
-    share = np.tile((1 + chebyshev.nodes(SHARES)) / 2, amounts)
+    share = np.tile((1 + chebyshev.nodes(shares)) / 2, amounts)
     return np.stack([1 - share, share], axis=1)
 
 
@@ -165,7 +174,8 @@ def _coarsened(pool: Pool, length: int) -> Pool:
 
     The first range is cut into shorter ones, lest its large amounts' round-off swamp the small.
     """
-    shift, shares = pool.shift, 1 if len(pool.shapes) == 1 else SHARES
+    # A long range goes with low frequencies, at which the share matters little.
+    shift, shares = pool.shift, 1 if len(pool.shapes) == 1 else SHARES if length < 2048 else 5
     firsts = run_starts(
         np.where(shift < length, np.frexp(shift >> 7)[1] // 2 - 64, shift // length)
     )
@@ -184,7 +194,7 @@ def _coarsened(pool: Pool, length: int) -> Pool:
         pool,
         starts=pool.starts[firsts // pool.classes_in_block],
         shift=np.repeat(np.concatenate(amounts), shares),
-        shapes=pool.shapes if shares == 1 else share_shapes(len(firsts) * _AMOUNTS),
+        shapes=pool.shapes if shares == 1 else share_shapes(len(firsts) * _AMOUNTS, shares),
         shares=shares,
         weights=np.vstack(weights),
     )

@@ -23,7 +23,7 @@ DIVISION = 3e-8  # dividing one row out of a transform, at one frequency
 _PROBES = 2 * 3**7  # a length that round amounts do not divide
 _COEFFICIENTS = 2e-7  # one class's series on the lattice, in one scenario
 _SCENARIO, _ROW = 3e-4, 6e-8  # making a scenario's independent policies, and each row of them
-_TILT, _POINT = 1.5e-3, 1.2e-8  # a tilt's fixed cost for each pool, and each point that it inverts
+_TILT, _POINT = 3e-3, 2e-8  # a tilt's fixed cost for each pool, and each point that it inverts
 _EXPONENTIAL = 5e-8  # one scenario at one frequency
 _WAVE, _TERMS = 8e-8, 2e-9  # one class at one frequency, and its series in one scenario
 _PRODUCT, _LOGARITHM = 3e-9, 7e-8  # a row of one policy or of more, at a frequency in a scenario
@@ -31,7 +31,7 @@ _PRODUCT, _LOGARITHM = 3e-9, 7e-8  # a row of one policy or of more, at a freque
 
 def alone(pools: Sequence[Pool], claims: Floats, points: int) -> float:
     """A scenario at a time, if each has so many expected `claims`."""
-    rows = sum(len(pool.cohort) for pool in pools)
+    rows = sum(len(pool.cohort) * min(pool.width, 2) ** 2 for pool in pools)
     typical, points = max(float(claims.mean()), 0.0), points // 2 + 1
     convolving = 0.0
     for pool in pools:
@@ -45,7 +45,7 @@ def alone(pools: Sequence[Pool], claims: Floats, points: int) -> float:
         )
         convolving += blocks * each + len(pool.cohort) * costs.POOLED_ROW
     cheaper = min(convolving, costs.transform_seconds(points, typical))
-    return len(claims) * (_SCENARIO * len(pools) + _ROW * rows + 3 * cheaper)
+    return len(claims) * (_SCENARIO * len(pools) + 2 * _ROW * rows + 3 * cheaper)
 
 
 def together(
@@ -63,19 +63,24 @@ def together(
         length = max(high - low, points / len(tilts))
         frequencies = share * length / 2 + 1
         book = [given.of(given.pool.coarsened(math.hypot(theta, turn))) for given in ends]
-        by_fft = coefficients.worthwhile(book, frequencies, length)
-        seconds += length * _POINT * (1 + 2 * (frequencies > fourier.FEW) + by_fft * scenarios)
+        classes = sum(len(given.pool.shift) for given in book)
+        by_fft = coefficients.preferred(ends, classes, theta, floor, frequencies, length)
+        seconds += (
+            length * _POINT * (1 + 2 * (frequencies > fourier.FEW) + bool(by_fft) * scenarios)
+        )
         seconds += frequencies * scenarios * _EXPONENTIAL
-        for fine, given in zip(ends, book, strict=True):
+        for given in by_fft or book:
             pool, series = given.pool, len(given.pool.shift)
             if by_fft and pool.width <= coefficients.WIDEST:
-                pool, series = fine.pool.unshared, 0
-                good = coefficients.converging(fine.of(pool), theta)[0]
+                series, good = 0, coefficients.converging(given, theta)[0]
                 seconds += scenarios * len(pool.shift) * pool.width**2 * _COEFFICIENTS
             else:
                 good = _converging(given, theta, turn)
             counts = pool.cohort.count[:0] if good.all() else pool.rows(~good).count
-            direct = len(counts) * _PRODUCT + np.count_nonzero(counts > spectra.FEW_POLICIES) * _LOGARITHM
+            direct = (
+                len(counts) * _PRODUCT
+                + np.count_nonzero(counts > spectra.FEW_POLICIES) * _LOGARITHM
+            )
             each = scenarios * (series * _TERMS + direct) + (series + len(counts)) * _WAVE
             chances = scenarios * (2 * len(pool.levels) + 4 * len(counts))
             seconds += _TILT + frequencies * each + chances * _ROW
@@ -85,7 +90,9 @@ def together(
 
 def _alive(ends: Sequence[Given], floor: float) -> tuple[float, float]:
     """About the share of the frequencies that matter, and the angle of the highest of them."""
-    k = np.flatnonzero(fourier.rough_excess(spectra.surprises(ends, 0.0, _PROBES), _PROBES).real > floor)
+    k = np.flatnonzero(
+        fourier.rough_excess(spectra.surprises(ends, 0.0, _PROBES), _PROBES).real > floor
+    )
     variance = sum(float(g.surprises @ (g.pool.shift + g.pool.width / 2) ** 2) for g in ends)
     lobe = min(math.pi, math.sqrt(-2 * floor / max(variance, 1e-9)))  # may lie between probes
     return max(lobe / math.pi, 2 * (len(k) - 1) / _PROBES), max(lobe, spectra.reach(0, k, _PROBES))

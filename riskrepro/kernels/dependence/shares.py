@@ -47,25 +47,26 @@ def independent(
 
 def mixed(work: Mixing | Ladder, point: int, events: Floats, report: Report) -> list[Shares]:
     """Only the scenarios in which the total can come near the point need its law."""
-    near, averages = work.divided(point, 1e-15 * float(events.min()))
+    near, averages = work.divided(point, 1e-13 * float(events.min()))
     shares = []
     for cohort, everywhere, beyond in averages:
         size = cohort.plain.claim_cumulants()[0]
         values = np.stack([np.zeros(len(cohort)), np.maximum(beyond, 0) * size])
         shares.append(Shares(cohort, everywhere * size, Estimate(values)))
-    for done, (weight, values) in enumerate(zip(near.weights.tolist(), near.values, strict=True)):
-        chances = [share.cohort.rates.given(values[None])[0][0] for share in shares]
-        scenario = _Scenario(shares, chances, weight, events)
+    for done, i in enumerate(near.tolist()):
+        weight = float(work.weights[i])
+        chances = [share.cohort.rates.given(work.values[[i]])[0][0] for share in shares]
         # Dividing transforms, which high chances need, takes a wider window than the series.
         margin = 1e-16 if max(q.max() for q in chances) > 1 / 3 else 1e-4
-        around = _around(scenario.groups(), point, min(1e-3, margin * events.min() / weight))
-        shares = scenario.added(around, 4 * costs.PATIENCE / len(near), lambda _: None)
+        tail = min(1e-3, margin * events.min() / weight)
+        around = Around(work.law(i, point, tail), point, math.exp(-cut_depth(tail, 1)))
+        scenario, patience = (
+            _Scenario(shares, chances, weight, events),
+            4 * costs.PATIENCE / len(near),
+        )
+        shares = scenario.added(around, patience, lambda _: None)
         report((done + 1) / len(near))
     return shares
-
-
-def _around(groups: Sequence[Group], point: int, tail: float) -> Around:
-    return Around(individual.total(groups, tail)[0], point, math.exp(-cut_depth(tail, 1)))
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ class _Scenario:
                 left = self._unsettled(new, _BEARABLE)
         if 0 < self._convolving(left, points) <= patience:
             tail = min(1e-6, DEPTH * self.events.min() / self.weight)
-            rest = _around(self.groups(left), around.point, tail)
+            rest = Around(individual.total(self.groups(left), tail)[0], around.point)
             places = [(index, row) for index, rows in enumerate(left) for row in rows[:, None]]
             singles = [self.rows(index)[row] for index, row in places]
             for done, found in enumerate(leaving_out.by_convolution(rest, singles, DEPTH * tail)):

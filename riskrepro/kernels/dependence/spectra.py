@@ -77,8 +77,9 @@ def tilt_mixture(book: Sequence[Given], weights: Floats, theta: float, floor: fl
         own = [given.of(given.pool.coarsened(reach(theta, k, n))) for given in book]
         done: Sequence[Mask | None] = [None] * len(book)
         logs, scale = np.broadcast_to(0j, (len(weights), len(k))), np.zeros(len(weights))
-        if coefficients.worthwhile(own, len(k), n):
-            own = [given.of(given.pool.unshared) for given in book]
+        classes = sum(len(given.pool.shift) for given in own)
+        if by_fft := coefficients.preferred(book, classes, theta, floor, len(k), n):
+            own = by_fft
             logs, scale, done = coefficients.logarithms(own, theta, k, n, floor)
         values, errors = np.empty(len(k), dtype=complex), np.empty(len(k))
         # A long claim law needs an FFT for each part, so then there are few parts.
@@ -127,10 +128,10 @@ def _add_series(out: _Transform, given: Given, blocks: slice, care: Floats) -> M
     size, scale = (x.reshape(-1, each, len(k)).max(axis=1) for x in (np.abs(wave), scale))
     good = given.converges(size.max(axis=1), -wave.real.reshape(len(size), -1).min(axis=1), blocks)
     highest, policies = given.highest[blocks], given.policies[blocks]
-    if pool.shares > 1:  # what interpolating the shares can cost
+    if pool.shares > 1:
         across = np.abs(wave[:: pool.shares] - wave[pool.shares - 1 :: pool.shares])
-        slope = highest[:, None] * across.reshape(len(size), -1, len(k)).max(axis=1)
-        good &= policies * ((np.minimum(slope, 1) / 2) ** pool.shares * care).max(axis=1) <= 0.1
+        across = across.reshape(len(size), -1, len(k)).max(axis=1)
+        good &= (given.share_errors(across, blocks) * care).max(axis=1) <= 0.1
     if not good.any():
         return good
     wave[np.repeat(~good, each)] = 0

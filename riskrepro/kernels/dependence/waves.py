@@ -75,7 +75,7 @@ def convolved(powers: Floats, shapes: Floats) -> Floats:
     """Each row of `powers` convolved with its row of `shapes`."""
     if len(shapes) == 1:
         return convolution.convolve(powers[0], shapes[0])[None]
-    out = np.zeros((len(shapes), powers.shape[1] + shapes.shape[1] - 1))
-    for j, chance in enumerate(shapes.T):
-        out[:, j : j + powers.shape[1]] += chance[:, None] * powers
-    return out
+    out = np.zeros((powers.shape[1] + shapes.shape[1] - 1, len(shapes)))  # long in the rows
+    for j, chance in enumerate(shapes.T.copy()):
+        out[j : j + powers.shape[1]] += chance * powers.T
+    return out.T
