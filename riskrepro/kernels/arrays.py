@@ -19,6 +19,7 @@ _Result = TypeVar("_Result")
 
 ROUNDOFF = 2.0**-53
 BLOCK = 2**15  # entries at a time, so that temporaries stay in the cache
+_AFRESH = 2**13
 
 
 def run_starts(values: Ints) -> Ints:
@@ -29,6 +30,14 @@ def run_starts(values: Ints) -> Ints:
 def sum_from_right(values: Floats) -> Floats:
     """Sums of `values[i:]`, added from the far end so that small ones keep their digits."""
     return values[::-1].cumsum()[::-1]
+
+
+def accumulate(values: Floats, out: Floats) -> None:
+    """Running sums. They start afresh in each block, as round-off adds up along equal values."""
+    for first in range(0, len(values), _AFRESH):
+        part = values[first : first + _AFRESH].cumsum(out=out[first : first + _AFRESH])
+        if first:
+            part += out[first - 1]
 
 
 def matmul(a: Floats, b: Floats) -> Floats:

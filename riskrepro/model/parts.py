@@ -163,8 +163,6 @@ class SeverityRows:
             groups.append(Group(q[part], self.count[part], low[law], shapes))
         return groups
 
-    _by_width = by_width
-
 
 Rows = FixedRows | SeverityRows
 
@@ -173,9 +171,9 @@ def by_amount(part: Rows) -> Rows:
     """Poisson rows with random claims as one row for each amount, which has the same total."""
     if isinstance(part, FixedRows) or not part.poisson:
         return part
-    rates = np.bincount(part.law, part.count * part.q, int(part.owner[-1]) + 1)[part.owner]
+    of_laws = np.bincount(part.law, part.count * part.q, int(part.owner[-1]) + 1)
     values, which = np.unique(part.values, return_inverse=True)
-    rates = np.bincount(which, rates * part.mass).astype(float, copy=False)
+    rates = np.bincount(which, of_laws[part.owner] * part.mass).astype(float, copy=False)
     return FixedRows(rates, np.broadcast_to(1.0, len(rates)), values, part.rounding, poisson=True)
 
 

@@ -48,7 +48,7 @@ def frequency_rows(frequency: ArrayLike, amount: Any, rounding: str) -> tuple[Ro
         "count": np.ones(()),
     }
     rounding = checks.choice(rounding, "rounding", lattice.ROUNDINGS)
-    listed = isinstance(amount, list | tuple) or getattr(amount, "ndim", 0)
+    listed = isinstance(amount, list | tuple) or (hasattr(amount, "ndim") and amount.ndim > 0)
     if _is_law(next(iter(amount), None) if listed else amount):
         rows, unit = _with_laws(amount, None, given)
         return replace(rows, rounding=rounding, poisson=True), unit

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from riskrepro.kernels.arrays import ROUNDOFF, Floats, Ints, inner
+from riskrepro.kernels.arrays import ROUNDOFF, Floats, Ints, accumulate, inner
 
 _TIE = 1e-12  # a probability this near, relatively, to the one asked for has reached it
 
@@ -23,9 +23,9 @@ class Sums:
     def _both(self) -> tuple[Floats, Floats]:
         # In place, as passes over memory are most of the time on a long lattice.
         below, above = np.zeros(len(self.masses) + 1), np.zeros(len(self.masses) + 1)
-        np.cumsum(self.masses, out=below[1:])
+        accumulate(self.masses, below[1:])
         middle = 0 if self.signed else int(np.searchsorted(below, 0.5))
-        np.cumsum(self.masses[middle:][::-1], out=above[middle:-1][::-1])
+        accumulate(self.masses[middle:][::-1], above[middle:-1][::-1])
         if not self.signed:
             # The larger of the two is 1 less the smaller, and must not step back in the middle.
             right, left = below[middle:], above[:middle]
@@ -47,7 +47,7 @@ class Sums:
     def _premiums(self) -> Floats:
         """The stop-loss premium at each position, and 0 at the one after."""
         premiums = np.zeros(len(self.above))
-        np.cumsum(self.above[:0:-1], out=premiums[-2::-1])
+        accumulate(self.above[:0:-1], premiums[-2::-1])
         return premiums
 
     @cached_property

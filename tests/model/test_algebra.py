@@ -74,6 +74,11 @@ def test_long_results_stay_exact_while_a_lattice_can_hold_them():
     assert far.ceded(1).pmf(9_999_999) == 0.5
 
 
+def test_a_premium_keeps_its_digits_over_millions_of_empty_points():
+    losses = rr.Distribution.from_values([0, 0.01, 80_000])
+    assert losses.stop_loss(1) == pytest.approx(79_999 / 3, rel=1e-12)
+
+
 def test_a_sum_on_unlike_lattices_is_split():
     S, T = rr.exact(lives()), rr.collective(lives() + rr.Portfolio(0.3, 7000), link="modified")
     with pytest.warns(rr.RoundingWarning, match="split"):
