@@ -20,6 +20,7 @@ _OLDEST = 130
 _SAME_HEADER = {
     "gender": "sex",
     "smoking": "smoker",
+    "tobacco": "smoker",
     "smokerstatus": "smoker",
     "smokingstatus": "smoker",
     "attainedage": "age",

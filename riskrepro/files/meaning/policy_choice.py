@@ -29,9 +29,8 @@ def policy_table(
     given = {role for role, header in named.items() if header}
     computed |= {role for role in given if squeezed(named[role] or "") in computed}
     has_chance = "frequency" in given | computed or named.get("q", "") is None
-    needed = [role for role in ("q", "amount") if role not in computed][
-        has_chance and "q" not in computed :
-    ]
+    roles = ("amount",) if has_chance else ("q", "amount")
+    needed = [role for role in roles if role not in computed]
     mentioned = {name for expression in expressions for name in expression.names}
 
     def judge(table: Table) -> tuple[int, int]:

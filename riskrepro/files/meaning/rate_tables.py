@@ -57,28 +57,19 @@ def read_rates(layout: Layout, options: Options) -> RateTable:
     if not len(table := with_units(table)):
         raise InputError(f"{table.name} has no rates under its header.")
     refuse(table, misshapen(table), flag="--rates-range")
+    table, removed, mentioned = _filtered(table, layout.rates, options)
     scope = Scope(table, options)
-    filtered = scope.filter([parse(text, "--rates-where") for text in options.rates_where])
-    kept = filtered.kept.copy()
-    for column in table.columns:  # A gap meets no condition on the rates.
-        if column.position in scope.mentioned & {rates.position for rates in layout.rates}:
-            kept &= ~column.where(NO_VALUE.fullmatch)
-    refuse(table, filtered.faults, kept, flag="--rates-range")
-    mentioned, scope = (
-        scope.mentioned,
-        Scope(scope.table.without(np.flatnonzero(~kept)), options),
-    )
-
     now = {column.position: column for column in scope.table.columns}
     rates = [now[column.position] for column in layout.rates]
     keys = [(ours, now[theirs.position]) for ours, theirs in layout.keys]
     numbers = [scope.read(column, rates) for column in rates]
     layout = Layout(scope.table, layout.kind, rates, keys)
     if options.rates_per is None and falls_like_survivors(layout, numbers):
-        layout = replace(layout, kind="lx", table=layout.table.warning(
+        table = layout.table.warning(
             f"The numbers in {listed(c.label for c in rates)} fall with age, and were taken for "
             "survivors. If they are rates, give their scale with --rates-per."
-        ))  # fmt: skip
+        )
+        layout = replace(layout, kind="lx", table=table)
     if layout.kind == "lx":
         figures = [Figures(found, found.values, found.faults) for found in numbers]
     else:
@@ -95,8 +86,24 @@ def read_rates(layout: Layout, options: Options) -> RateTable:
         figures = [_from_survivors(layout, of, names, index) for of in figures]
         layout = replace(layout, table=layout.table.noting("Took q to be 1 - l(x+1) / l(x)."))
     layout = replace(layout, table=layout.table.warning(*doubts_of(layout, figures, options)))
-    removed = [(text, int(rows.sum())) for text, rows in filtered.removed]
     return RateTable(layout, figures, names, index, empty, removed, mentioned)
+
+
+def _filtered(
+    table: Table, rates: Sequence[Column], options: Options
+) -> tuple[Table, list[tuple[str, int]], set[int]]:
+    """What `--rates-where` keeps, the rows removed by each condition, and the columns used."""
+    scope = Scope(table, options)
+    filtered = scope.filter([parse(text, "--rates-where") for text in options.rates_where])
+    kept = filtered.kept.copy()
+    for column in table.columns:  # A gap meets no condition on the rates.
+        if column.position in scope.mentioned & {each.position for each in rates}:
+            kept &= ~column.where(NO_VALUE.fullmatch)
+    refuse(table, filtered.faults, kept, flag="--rates-range")
+    if not kept.any():
+        raise InputError(f"--rates-where leaves no rates in {table.name}.")
+    removed = [(text, int(rows.sum())) for text, rows in filtered.removed]
+    return scope.table.without(np.flatnonzero(~kept)), removed, scope.mentioned
 
 
 def _index(layout: Layout, names: list[str]) -> Index:
