@@ -16,18 +16,22 @@ from riskrepro.kernels.window import Window
 
 @dataclass(frozen=True)
 class Generating:
-    """P = 1 - weight + weight * (that of `base`). A truncated count has a weight above 1."""
+    """P = 1 - weight + weight * (that of `base`). A truncated count has a weight above 1.
+
+    `zero` is P(0), where the weight is not 1.
+    """
 
     base: Family | Tabulated
     weight: float = 1.0
+    zero: float = 0.0
 
     @classmethod
-    def of(cls, base: Family | Tabulated, positive: float) -> Generating:
+    def of(cls, base: Family | Tabulated, zero: float, positive: float) -> Generating:
         """The count that is positive with this chance, and then in proportion to `base`."""
         if isinstance(base, Tabulated):
             kept = Window(base.start, base.masses).trimmed(1e-25)
-            return cls(Tabulated(kept.start, kept.masses), positive)
-        return cls(base, positive / -math.expm1(-rarity(base)))
+            return cls(Tabulated(kept.start, kept.masses), positive, zero)
+        return cls(base, positive / -math.expm1(-rarity(base)), zero)
 
     def cumulants(self) -> tuple[float, float, float]:
         """The mean, the variance and the third central moment."""
@@ -52,6 +56,22 @@ class Generating:
                 return Generating(NegativeBinomial(base.size + 1, base.odds))
         biased = base.masses * (base.start + np.arange(len(base.masses)))
         return Generating(Tabulated(base.start - 1, biased / biased.sum()))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether `log` has its digits even where P is tiny."""
+        return self.weight == 1 and not isinstance(self.base, Tabulated)
+
+    def none_of(self, chance: float) -> float:
+        """P(1 - chance): the probability of no claim of a kind that has this chance."""
+        base, step = self.base, np.array([math.log1p(-chance) if chance < 1 else -1e300])
+        if isinstance(base, Tabulated):
+            powers = np.exp(np.maximum(step, -800) * (base.start + np.arange(len(base.masses))))
+            return self.zero + self.weight * float((base.masses * powers).sum())
+        value = math.exp(base.log_pgf(np.array([-min(chance, 1) + 0j]))[0].real)
+        if self.weight == 1:
+            return value
+        return self.zero + self.weight * value * -math.expm1(-base.lift(step)[0])
 
     def log(self, w: Complexes, floor: float = -math.inf) -> Complexes:
         """ln P(1 + w). Factors that are known only to round-off count as at least e^floor."""

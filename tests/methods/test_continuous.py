@@ -133,6 +133,17 @@ def test_bounded_claims_with_kinks_and_an_atom_at_the_limit(count, capped):
     assert S.pmf([1, 2, 1.5]) == pytest.approx([*masses[1:3] * capped ** np.arange(1, 3), 0])
 
 
+@pytest.mark.parametrize(
+    "count", [stats.poisson(60).pmf(np.arange(200)), rr.zero_modified(stats.poisson(60), 1e-30)]
+)
+def test_slight_atoms_under_a_count_of_no_family(count):
+    claim = rr.Continuous(stats.uniform(0, 10)).cover(5, limit=2)
+    S, T = rr.compound(count, claim), rr.compound(stats.poisson(60), claim)
+    assert S.pmf(0) == pytest.approx(math.exp(-30), rel=1e-10, abs=0)
+    assert S.pmf(36) == pytest.approx(math.exp(-12) * stats.poisson.pmf(18, 18), rel=1e-8, abs=0)
+    assert S.sf(60) == pytest.approx(T.sf(60), rel=1e-6)
+
+
 def test_a_singular_density_with_a_limit_at_that_limit():
     law, n = stats.gamma(0.4), np.arange(1, 40)
     S = rr.compound(stats.poisson(2), rr.Continuous(law).cover(limit=3))

@@ -121,19 +121,11 @@ class Atoms:
         points, masses = np.append(0.0, both.points[kept]), np.append(zero, both.masses[kept])
         return Atoms.of(points, masses, max(missed, least))
 
-    def summed(self, count: Generating, rest: float, none: float | None = None) -> Atoms:
-        """The atoms of a sum of `count` claims with these atoms, and the mass `rest` elsewhere.
-
-        `none` is the chance of no claim, if it is known more exactly than `count` holds it.
-        """
-
-        def chance(number: Generating, lost: float) -> float:
-            return math.exp(number.log(np.array([-min(lost, 1.0) + 0j]))[0].real)
-
+    def summed(self, count: Generating, rest: float) -> Atoms:
+        """The atoms of a sum of `count` claims with these atoms, and the mass `rest` elsewhere."""
         paid = Atoms(self.points[self.points > 0], self.masses[self.points > 0])
-        zero = chance(count, rest + paid.total) if none is None or self.zero else none
-        zero = zero if zero > 1e-299 else 0.0
-        total, (number, spread, _) = chance(count, rest), count.cumulants()
+        zero = count.none_of(rest + paid.total if self.zero else 1)
+        total, (number, spread, _) = count.none_of(rest), count.cumulants()
         if not paid.total or total < _FAINT or not number:
             return Atoms.of(np.zeros(1), np.array([zero]))
         if abs(spread - number * (1 - number)) < 1e-15 * number:  # at most one claim
@@ -144,12 +136,13 @@ class Atoms:
                 "The claim's atoms, such as its limits, are no multiples of one step. "
                 "Round them to fewer digits."
             )
-        shape, mean = paid._dense(step), number * chance(count.others(), rest) * paid.mean() / step
+        shape, mean = paid._dense(step), number * count.others().none_of(rest) * paid.mean() / step
         n = 2 ** math.ceil(math.log2(2 * (mean / total + len(shape)) + 64))
         while n <= 4 * _MOST:
             spectrum = np.exp(count.log(rough_excess(shape, n) - rest))
             masses = np.fft.irfft(spectrum, n)
             noise = 8 * ROUNDOFF * (1 + number * paid.total) * float(np.abs(spectrum).mean())
+            noise += 0 if count.is_plain else 4 * ROUNDOFF
             # Mass that has wrapped around shows in the mean.
             lost = mean - inner(masses, np.arange(n, dtype=float))
             if masses[-n // 8 :].max() <= max(noise, _FAINT) and lost <= n * (n * noise + 1e-13):

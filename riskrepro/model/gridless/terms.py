@@ -24,7 +24,7 @@ class Term:
 
     @cached_property
     def generating(self) -> Generating:
-        return Generating.of(self.count.base, self.count.positive)
+        return Generating.of(self.count.base, self.count.zero, self.count.positive)
 
     @cached_property
     def cumulants(self) -> tuple[float, float, float]:
@@ -51,7 +51,7 @@ class Term:
 
     @cached_property
     def atoms(self) -> Atoms:
-        return self.claim.atoms.summed(self.generating, self.claim.mass, self.count.zero)
+        return self.claim.atoms.summed(self.generating, self.claim.mass)
 
     @cached_property
     def beside(self) -> Atoms:
