@@ -80,7 +80,7 @@ class Atoms:
         b = np.minimum(b, self.points[-1])
         across = self._above[i] * (first - a) + self._above[j] * (b - last)
         across += self._premiums[i] - self._premiums[j - 1]
-        return np.where(i == j, self._above[i] * np.maximum(b - a, 0), across)
+        return np.asarray(np.where(i == j, self._above[i] * np.maximum(b - a, 0), across))
 
     @cached_property
     def step(self) -> float | None:

@@ -151,7 +151,7 @@ class Total(Loss):
         """The error from atoms that were too slight to list: they are smoothed over, or lost."""
         if self._is_explicit:
             return np.full(len(x), 8 * sum(term.atoms.missed for term in self.terms))
-        return self.atoms.missed * (x < 2 * self.atoms.points.max(initial=0))
+        return np.where(x < 2 * self.atoms.points.max(initial=0), self.atoms.missed, 0.0)
 
     def beyond(self, x: Floats, rough: bool = False) -> Floats:
         def size(value: Floats, todo: Ints) -> Floats:
