@@ -82,14 +82,14 @@ def test_poisson_rows_of_one_amount_share_in_proportion_under_a_frailty():
     assert_shares(found, 50 * np.outer(frequency / frequency.sum(), [law.mean(), risk, tail]))
 
 
-def test_pooled_rows_get_what_they_get_as_counts():
+@pytest.mark.parametrize(("copies", "factor"), [(50, rr.vasicek(0.02)), (1500, rr.frailty(0.02))])
+def test_pooled_rows_get_what_they_get_as_counts(copies, factor):
     generator = np.random.default_rng(2)
     q, amount = log_uniform(generator, 1e-3, 0.1, 8), generator.uniform(1, 9, 8)
-    order = generator.permutation(np.repeat(np.arange(8), 50))
-    factor = rr.vasicek(0.02)
-    counted = rr.contributions(rr.Portfolio(q, amount, 50, unit=1), 0.995, factor=factor)
+    order = generator.permutation(np.repeat(np.arange(8), copies))
+    counted = rr.contributions(rr.Portfolio(q, amount, copies, unit=1), 0.995, factor=factor)
     single = rr.contributions(rr.Portfolio(q[order], amount[order], unit=1), 0.995, factor=factor)
-    assert_shares(single, counted.to_numpy()[order] / 50)
+    assert_shares(single, counted.to_numpy()[order] / copies)
 
 
 @pytest.mark.parametrize("highest", [0.03, 1])

@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from riskrepro.kernels import convolution, costs, individual
+from riskrepro.kernels import convolution, costs
 from riskrepro.kernels.arrays import Floats, Ints, inner, sum_from_right
-from riskrepro.kernels.dependence.cohorts import Cohort, groups_given, largest_claim, support
+from riskrepro.kernels.dependence.cohorts import Cohort, largest_claim, support
 from riskrepro.kernels.dependence.mixing import Averages, Report
 from riskrepro.kernels.groups import Group
 from riskrepro.kernels.window import Window, cut_depth, negligible, require_room
@@ -82,9 +82,6 @@ class Ladder:
             (c, c.rates.q, beyond[s]) for c, s in zip(self.cohorts, self._steps, strict=True)
         ]
         return np.flatnonzero(near), averages
-
-    def law(self, scenario: int, point: int, tail: float) -> Window:
-        return individual.total(groups_given(self.cohorts, self.values[scenario]), tail)[0]
 
     def total(self, report: Report) -> tuple[Window, float]:
         start, weights = int(self.support[0]), self.weights

@@ -142,10 +142,13 @@ class Division:
             log_gain, shapes = waves.tilted(group.shift, group.shapes, theta)
             _, q, p = waves.tilted_chances(group.q, 1 - group.q, log_gain)
             surprises += waves.spread(group.count * q * p, group.shift, shapes, size)
+            # A claim's own spread damps the transform too, even if the claim is certain.
+            neighbours = (shapes[:, 1:] * shapes[:, :-1]).sum(axis=1)
+            surprises[1 % size] += float((group.count * q * q * neighbours).sum())
         self.k = k = waves.alive(surprises, n, -40.0)[0]
         tilt = np.exp(np.minimum(theta * away, 600))
-        # What was cut off the window counts as noise, at the tilt of a claim's length beyond it.
-        edge = abs(theta) * size + max(theta * away[0], theta * away[-1])
+        # What was cut off the window counts as noise at its ends.
+        edge = max(theta * away[0], theta * away[-1])
         self.noise = float((around.errors * tilt).sum()) + math.exp(
             min(math.log(around.cut) + edge, 600)
         )

@@ -92,22 +92,18 @@ class Mixing:
         averages = [(p.cohort, *p.averaged(self.values, weights)) for p in self.pools]
         return near[np.argsort((bar - np.minimum(below, above))[near])], averages
 
+    def smooth(self, scenario: int) -> bool:
+        """Whether the pools are the quickest way to this scenario's law."""
+        many = sum(map(len, self.cohorts)) > 1000
+        return many and bool(self.outline.surprises[scenario] > 2 * prices.SMOOTH)
+
     def law(self, scenario: int, point: int, tail: float) -> Window:
         """The total in one scenario down to `tail`, accurate in its bulk and near the point."""
-        members, profile = np.array([scenario]), self.outline.profile(np.array([scenario]))
-        if (
-            self.outline.surprises[scenario] < 2 * prices.SMOOTH
-            or sum(map(len, self.cohorts)) < 1000
-        ):
-            return individual.total(groups_given(self.cohorts, self.values[scenario]), tail)[0]
-        depth = cut_depth(tail, largest_claim(self.cohorts))
-        theta = float(
-            profile.theta[
-                (profile.value - profile.theta * np.clip(point, *profile.span(depth))).argmin()
-            ]
-        )
-        weight = float(self.weights[scenario])
-        return _together(self, Batch(members, weight, profile, depth, [0.0, theta], -36.0))
+        members, depth = np.array([scenario]), cut_depth(tail, largest_claim(self.cohorts))
+        profile, weight = self.outline.profile(members), float(self.weights[scenario])
+        bounds = profile.value - profile.theta * np.clip(point, *profile.span(depth))
+        tilts = [0.0, float(profile.theta[bounds.argmin()])]
+        return _together(self, Batch(members, weight, profile, depth, tilts, -36.0))
 
     def total(self, report: Report) -> tuple[Window, float]:
         """The law, and the tail probability down to which it holds."""

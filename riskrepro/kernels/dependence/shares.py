@@ -15,6 +15,7 @@ from riskrepro.kernels.dependence.cohorts import Cohort
 from riskrepro.kernels.dependence.comonotonic import Ladder
 from riskrepro.kernels.dependence.leaving_out import Around, Estimate
 from riskrepro.kernels.dependence.mixing import Mixing, Report
+from riskrepro.kernels.dependence.variables import Shock
 from riskrepro.kernels.groups import Group
 from riskrepro.kernels.window import cut_depth
 
@@ -52,19 +53,22 @@ def mixed(work: Mixing | Ladder, point: int, events: Floats, report: Report) -> 
     for cohort, everywhere, beyond in averages:
         size = cohort.plain.claim_cumulants()[0]
         values = np.stack([np.zeros(len(cohort)), np.maximum(beyond, 0) * size])
+        if not any(isinstance(factor, Shock) for factor in cohort.rates.factors):
+            everywhere = cohort.rates.q
         shares.append(Shares(cohort, everywhere * size, Estimate(values)))
     for done, i in enumerate(near.tolist()):
         weight = float(work.weights[i])
         chances = [share.cohort.rates.given(work.values[[i]])[0][0] for share in shares]
+        scenario = _Scenario(shares, chances, weight, events)
         # Dividing transforms, which high chances need, takes a wider window than the series.
-        margin = 1e-16 if max(q.max() for q in chances) > 1 / 3 else 1e-4
-        tail = min(1e-3, margin * events.min() / weight)
-        around = Around(work.law(i, point, tail), point, math.exp(-cut_depth(tail, 1)))
-        scenario, patience = (
-            _Scenario(shares, chances, weight, events),
-            4 * costs.PATIENCE / len(near),
-        )
-        shares = scenario.added(around, patience, lambda _: None)
+        wide = max(q.max() for q in chances) > 1 / 3
+        tail = min(1e-3, (DEPTH if wide else 1e-4) * events.min() / weight)
+        if isinstance(work, Mixing) and not wide and work.smooth(i):
+            window = work.law(i, point, tail)
+        else:
+            window, _ = individual.total(scenario.groups(), tail)
+        around = Around(window, point, math.exp(-cut_depth(tail, 1)))
+        shares = scenario.added(around, 4 * costs.PATIENCE / len(near), lambda _: None)
         report((done + 1) / len(near))
     return shares
 
@@ -121,15 +125,15 @@ class _Scenario:
         ]
 
     def _unsettled(self, new: Sequence[Estimate], least: float) -> list[Ints]:
-        """The rows that err by over 1e-8 of their sum so far, and by over `least` of their mean."""
+        """The rows that err by over 3e-8 of their sum so far, and by over `least` of their mean."""
         left = []
         for share, own in zip(self.shares, new, strict=True):
             if own.errors is None:
                 left.append(np.zeros(0, dtype=np.int64))
                 continue
             before = 0 if share.found is None else share.found.values
-            allowed = 1e-9 * before + least * self.events[:, None] * share.mean
-            settled = own.errors <= 1e-8 * own.values + allowed / self.weight
+            allowed = 3e-10 * before + least * self.events[:, None] * share.mean
+            settled = own.errors <= 3e-8 * own.values + allowed / self.weight
             left.append(np.flatnonzero(~settled.all(axis=0)))
         return left
 
