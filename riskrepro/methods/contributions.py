@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 
 ACCURACY = 1e-7
 _SLIGHT = 1e-9  # of a row's mean: an error that is accepted however small the contribution
-_TASK = "Sharing out the tail"
 
 
 def contributions(book: Portfolio, level: float, *, factor: Factors = None) -> pd.DataFrame:
@@ -68,7 +67,8 @@ def contributions(book: Portfolio, level: float, *, factor: Factors = None) -> p
     book = dependent.prepared(book, factors)
     table = np.zeros((3, sum(len(part.q) for part in book._parts)))
     if rows := dependent.cohorts(book, factors, book.unit):
-        total, found = (_mixed if factors else _independent)(book, rows, level)
+        with progress.shown("Sharing out the tail") as report:
+            total, found = (_mixed if factors else _independent)(book, rows, level, report)
         risk = total.ppf(level)
         # The part of the chance of exactly the VaR that belongs to the tail.
         within = total.cdf(risk) - level if level < 0.5 else 1 - level - total.sf(risk)
@@ -87,7 +87,7 @@ def _events(total: Distribution, level: float) -> tuple[int, Floats]:
 
 
 def _independent(
-    book: Portfolio, rows: list[Cohort], level: float
+    book: Portfolio, rows: list[Cohort], level: float, report: progress.Report
 ) -> tuple[Distribution, list[Shares]]:
     needed = min(level, 1 - level, 1e-6)
     tail = min(shares.DEPTH, 1e-20 * needed)
@@ -98,18 +98,18 @@ def _independent(
         laws.computed(window, book.unit, support, needed, max(reached, needed), 0.0)
     )
     point, events = _events(total, level)
-    with progress.shown(_TASK) as report:
-        return total, shares.independent(rows, Around(window, point, 1e-12 * tail), events, report)
+    return total, shares.independent(rows, Around(window, point, 1e-12 * tail), events, report)
 
 
-def _mixed(book: Portfolio, rows: list[Cohort], level: float) -> tuple[Distribution, list[Shares]]:
+def _mixed(
+    book: Portfolio, rows: list[Cohort], level: float, report: progress.Report
+) -> tuple[Distribution, list[Shares]]:
     # The scenarios must also resolve the single total at the VaR, and the rarest row's claims.
     needed = min(level, 1 - level, 1e-6)
     rarest = min(np.min(c.count * c.rates.q, where=c.rates.q > 0, initial=1) for c in rows)
     work = dependent.planned(book, rows, min(1e-3 * needed, max(1e-3 * float(rarest), 1e-30)))
     total = dependent.distribution(book, work, needed)
-    with progress.shown(_TASK) as report:
-        return total, shares.mixed(work, *_events(total, level), report)
+    return total, shares.mixed(work, *_events(total, level), report)
 
 
 def _enter(table: Floats, share: Shares, unit: float, at: float, within: float, tail: float) -> int:

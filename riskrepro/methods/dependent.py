@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from riskrepro.errors import InputError
-from riskrepro.kernels.arrays import Floats, Ints, inner
+from riskrepro.kernels.arrays import Floats, Ints, Mask, inner
 from riskrepro.kernels.dependence import mixing
 from riskrepro.kernels.dependence import scenarios as quadrature
 from riskrepro.kernels.dependence.cohorts import Cohort, Rates
@@ -28,6 +28,7 @@ from riskrepro.model.portfolio import COARSER, Portfolio
 
 DEFAULT_TAIL = 1e-9
 LONGEST = 600.0  # estimated seconds beyond which work is refused
+_TASK = "Adding up the scenarios"
 Work = Mixing | Ladder
 
 
@@ -43,11 +44,12 @@ def exact(book: Portfolio, factors: tuple[Factor, ...], tail: float | None) -> D
     book = prepared(book, factors)
     if not (rows := cohorts(book, factors, book.unit)):
         return Distribution([1.0], unit=book.unit)
-    return distribution(book, planned(book, rows, tail), tail)
+    with progress.shown(_TASK):
+        return distribution(book, planned(book, rows, tail), tail)
 
 
 def distribution(book: Portfolio, work: Work, tail: float) -> Distribution:
-    with progress.shown("Adding up the scenarios") as report, lattice.room(book.unit, COARSER):
+    with progress.shown(_TASK) as report, lattice.room(book.unit, COARSER):
         window, reached = work.total(report)
     mean, variance = work.moments()
     slack = book._slack()
@@ -84,9 +86,7 @@ def cohorts(book: Portfolio, factors: tuple[Factor, ...], unit: float) -> list[C
     return found
 
 
-def _claims(
-    part: Rows, live: np.ndarray, unit: float
-) -> Iterator[tuple[Ints | slice, Ints, Floats]]:
+def _claims(part: Rows, live: Mask, unit: float) -> Iterator[tuple[Ints | slice, Ints, Floats]]:
     """Sets of the `live` rows whose claims are alike in width, with their shifts and shapes."""
     if isinstance(part, FixedRows):
         rows: Ints | slice = slice(None) if live.all() else np.flatnonzero(live)

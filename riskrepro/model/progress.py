@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import sys
-import time
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
 
 Report = Callable[[float], None]  # takes the share of the work that is done
 
@@ -27,23 +26,37 @@ def reporting(listener: Report) -> Iterator[None]:
 
 @contextmanager
 def shown(task: str) -> Iterator[Report]:
-    """A function to report to. The bar appears on standard error after `QUIET_SECONDS`."""
-    if listener := _listener.get():
-        yield listener
+    """A function to report to. The bar appears on standard error after `QUIET_SECONDS`.
+
+    Work within this work reports to the same bar.
+    """
+    if (listener := _listener.get()) or not getattr(sys.stderr, "isatty", bool)():
+        yield listener or (lambda _: None)
         return
-    begun, bars = time.monotonic(), list[Any]()
-    terminal = bool(getattr(sys.stderr, "isatty", bool)())
-    with ExitStack() as stack:
+    done, over = [0.0], threading.Event()
 
-        def report(done: float) -> None:
-            if terminal and not bars and time.monotonic() - begun >= QUIET_SECONDS:
-                from rich.console import Console
-                from rich.progress import Progress
+    def watch() -> None:
+        if QUIET_SECONDS and over.wait(QUIET_SECONDS):
+            return
+        from rich.console import Console
+        from rich.progress import Progress, TimeElapsedColumn
 
-                bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
-                bars.extend((bar, bar.add_task(task, total=1)))
-                stack.enter_context(bar)
-            if bars:
-                bars[0].update(bars[1], completed=done)
+        columns = *Progress.get_default_columns()[:3], TimeElapsedColumn()
+        console = Console(stderr=True)
+        with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+            line = bar.add_task(task, total=1)
+            while not over.wait(0.1):
+                bar.update(line, completed=done[0])
 
-        yield report
+    def report(share: float) -> None:
+        done[0] = share
+
+    # A thread of its own keeps the bar alive through a single long step.
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        with reporting(report):
+            yield report
+    finally:
+        over.set()
+        watcher.join()

@@ -64,7 +64,8 @@ def logarithms(
     for given in book:
         pool, (good, ratio) = given.pool, converging(given, theta)
         included.append(good)
-        good, ratio, policies = (np.repeat(x, pool.shares) for x in (good, ratio, given.policies))
+        good, ratio = np.repeat(good, pool.shares), np.repeat(ratio, pool.shares)
+        policies = np.repeat(given.policies, pool.shares)
         log_gain, shapes = waves.tilted(pool.shift, pool.shapes, theta)
         odds = given.q / np.maximum(1 - given.q, 0.5)
         active, power, powers, term = np.flatnonzero(good), odds, np.ones((1, 1)), 1

@@ -49,9 +49,8 @@ class Ladder:
         sums = np.zeros((3, len(self._chances)))
         for cohort, step in zip(self.cohorts, self._steps, strict=True):
             mean, variance, _ = cohort.plain.claim_cumulants()
-            for total, own in zip(
-                sums, (mean, variance, (cohort.plain.width - 1) ** 2), strict=True
-            ):
+            ranges = np.full(1, (cohort.plain.width - 1.0) ** 2)
+            for total, own in zip(sums, (mean, variance, ranges), strict=True):
                 total += np.bincount(step, cohort.count * own, len(total))
         return sums.cumsum(axis=1)
 
@@ -86,9 +85,8 @@ class Ladder:
     def total(self, report: Report) -> tuple[Window, float]:
         start, weights = int(self.support[0]), self.weights
         if not self._moments[1, -1]:
-            return Window(
-                start, np.bincount(self._moments[0].astype(np.int64) - start, weights)
-            ), self.tail
+            totals = self._moments[0].astype(np.int64) - start
+            return Window(start, np.bincount(totals, weights).astype(float, copy=False)), self.tail
         masses = np.zeros(int(self.support[1]) - start + 1)
         for step, window in enumerate(self.windows()):
             masses[window.start - start :][: len(window.masses)] += weights[step] * window.masses

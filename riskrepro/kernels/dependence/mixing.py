@@ -1,53 +1,30 @@
-"""The total under factors: the weighted sum of its laws in the scenarios.
-
-Scenarios whose totals overlap make a batch. A batch is mixed as transforms and inverted once or,
-if that is dearer or proves inaccurate, computed a scenario at a time as independent policies.
-"""
+"""The total under factors: the weighted sum of its laws in the scenarios."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from riskrepro.kernels import costs, individual
+from riskrepro.kernels import individual
 from riskrepro.kernels.arrays import Floats, Ints, on_two_cores
-from riskrepro.kernels.chernoff import Profile
 from riskrepro.kernels.dependence import prices, spectra
+from riskrepro.kernels.dependence.batches import Batch, Router, span
 from riskrepro.kernels.dependence.cohorts import Cohort, groups_given, largest_claim, support
 from riskrepro.kernels.dependence.outline import Outline, outline
 from riskrepro.kernels.dependence.pooling import pools
 from riskrepro.kernels.dependence.pools import Given, Pool
 from riskrepro.kernels.dependence.samples import TooManyScenariosError
 from riskrepro.kernels.dependence.scenarios import scenarios
-from riskrepro.kernels.transform import NEGLIGIBLE, invert
-from riskrepro.kernels.window import TOLERANCE, Window, cut_depth, require_room
+from riskrepro.kernels.transform import invert
+from riskrepro.kernels.window import TOLERANCE, Window, cut_depth
 
 Report = Callable[[float], None]  # takes the share of the work that is done
 Averages = tuple[Cohort, Floats, Floats]
 
-_GAPS = 5.0, 1.0  # ln of the round-off that tilts may let grow: at first, and on a retry
 _STRETCHES = 2**14  # of the lattice, on each of which errors are summed
-
-
-@dataclass(frozen=True)
-class Batch:
-    """Scenarios whose own tails matter down to exp(-depth). Without `tilts` they go one by one."""
-
-    members: Ints
-    weight: float
-    profile: Profile
-    depth: float
-    tilts: Sequence[float] = ()
-    floor: float = 0.0  # ln of what may be left out of a transform
-    seconds: float = 0.0
-
-    @property
-    def span(self) -> tuple[int, int]:
-        low, high = self.profile.span(self.depth)
-        return int(low), int(high)
 
 
 @dataclass(frozen=True)
@@ -60,7 +37,7 @@ class Mixing:
     outline: Outline
     tail: float
     doubt: float
-    batches: Sequence[Batch] = ()
+    batches: Sequence[Batch]
 
     @property
     def seconds(self) -> float:
@@ -109,7 +86,8 @@ class Mixing:
         """The law, and the tail probability down to which it holds."""
         window, reached, failing = _attempt(self, self.batches, report)
         if failing:
-            batches = [_retried(self, b) if i in failing else b for i, b in enumerate(self.batches)]
+            router = Router(self.pools, self.values, self.outline, self.tail)
+            batches = [router.retried(b) if i in failing else b for i, b in enumerate(self.batches)]
             window, reached = min(
                 (window, reached), _attempt(self, batches, report)[:2], key=lambda r: r[1]
             )
@@ -129,83 +107,16 @@ def plan(cohorts: Sequence[Cohort], tail: float) -> Mixing:
     if len(cases) * sum(len(pool.levels) for pool in pooled) > prices.MOST_CHANCES:
         raise TooManyScenariosError
     shape, values = outline(pooled, cases, support(cohorts), tail)
-    work = Mixing(cohorts, pooled, values, shape, tail, cases.doubt)
-    batches = []
-    for members in _overlapping(shape, sum(len(p.levels) + len(p.shift) for p in pooled)):
-        weight = float(shape.weights[members].sum())
-        if (depth := cut_depth(tail, largest_claim(cohorts)) + math.log(weight)) > 0:
-            batches.append(Batch(members, weight, shape.profile(members), depth + 2))
-    start, end = _span(batches)
-    require_room(end - start + 1, end)
-    # 1 - q cannot hold the digits of a tiny chance of no claim, but the transforms can.
-    delicate = any(((q > 1 - 1e-6) & (q < 1)).any() for q in (p.levels.q for p in pooled))
-    routes = [_routes(work, batch, _GAPS[0]) for batch in batches]
-    patience = delicate * costs.PATIENCE / len(batches)
-    return replace(
-        work,
-        batches=[
-            alone
-            if patience < together.seconds and alone.seconds <= max(together.seconds, prices.TRIFLE)
-            else together
-            for alone, together in routes
-        ],
-    )
-
-
-def _span(batches: Sequence[Batch]) -> tuple[int, int]:
-    lows, highs = zip(*(batch.span for batch in batches), strict=True)
-    return min(lows), max(highs)
-
-
-def _overlapping(shape: Outline, cells: int) -> Iterator[Ints]:
-    """Runs of scenarios that together are not much wider than the narrowest, and fit in memory.
-
-    Those with so few claims that every frequency matters are kept apart from the others, and so
-    are any whose numbers of claims differ much, as they can in the window of a jumbo policy.
-    """
-    lows, highs = (ends.tolist() for ends in shape.spans(np.full(len(shape.mean), 40.0)))
-    smoothness = np.log(np.maximum(shape.surprises / prices.SMOOTH, 1e-9)).tolist()
-    lumpy = [
-        s < 0 and high - low > 2**12 for s, low, high in zip(smoothness, lows, highs, strict=True)
-    ]
-    first, low, high, narrowest = 0, math.inf, -math.inf, math.inf
-    for i, (left, right) in enumerate(zip(lows, highs, strict=True)):
-        low, high, narrowest = min(low, left), max(high, right), min(narrowest, right - left)
-        full = (i - first) * (4 * cells + lumpy[i] * (high - low)) > 2**25 and i - first >= 4
-        unlike = lumpy[i] != lumpy[first] or smoothness[i] > max(smoothness[first], 0) + 2.5
-        if full or unlike or high - low > prices.BATCH_WIDTH * narrowest + 256:
-            yield np.arange(first, i)
-            first, low, high, narrowest = i, left, right, right - left
-    yield np.arange(first, len(lows))
-
-
-def _routes(work: Mixing, batch: Batch, gap: float) -> tuple[Batch, Batch]:
-    """The batch a scenario at a time, and by transforms."""
-    members, points = batch.members, batch.span[1] - batch.span[0] + 1
-    tilts, growth = work.outline.tilts(batch.profile, batch.weight, batch.depth, work.tail, gap)
-    floor = min(max(math.log(1e-12) - growth, NEGLIGIBLE), -8.0)
-    alone = prices.alone(work.pools, work.outline.surprises[members], points)
-    ends = [Given(pool, work.values[members[[0, -1]]]) for pool in work.pools]
-    together = prices.together(ends, len(members), batch.profile, tilts, points, floor)
-    return (
-        replace(batch, tilts=(), seconds=alone),
-        replace(batch, tilts=tilts, floor=floor, seconds=together),
-    )
-
-
-def _retried(work: Mixing, batch: Batch) -> Batch:
-    """By the other route or, if a scenario at a time is too slow, with closer tilts."""
-    alone, together = _routes(work, batch, _GAPS[1])
-    if batch.tilts:
-        return alone if alone.seconds <= costs.PATIENCE / 4 else together
-    return together if together.seconds <= costs.PATIENCE / 4 else alone
+    router = Router(pooled, values, shape, tail)
+    batches = router.batches(cut_depth(tail, largest_claim(cohorts)))
+    return Mixing(cohorts, pooled, values, shape, tail, cases.doubt, batches)
 
 
 def _attempt(
     work: Mixing, batches: Sequence[Batch], report: Report
 ) -> tuple[Window, float, set[int]]:
     """The law, the depth that it reaches, and the batches that keep it from the one asked for."""
-    start, end = _span(batches)
+    start, end = span(batches)
     masses = np.zeros(points := end - start + 1)
     # The stretches narrow to single points at both ends, where a tail can be one atom.
     turns = np.linspace(0, math.pi / 2, min(_STRETCHES, 2 * points), endpoint=False)

@@ -117,7 +117,8 @@ def outline(
                 bound[part] += policies * (gain + beyond)
     order = np.argsort(moments[1], kind="stable")
     weights = scenarios.weights[order]
-    return Outline(weights, *moments[:, order], theta, bound[order], support), values[order]
+    surprises, mean, variance = moments[:, order]
+    return Outline(weights, surprises, mean, variance, theta, bound[order], support), values[order]
 
 
 def _moments(pool: Pool, q: Floats, p: Floats) -> Floats:
