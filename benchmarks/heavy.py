@@ -80,8 +80,13 @@ def gemact(row: Row, answer: float) -> Call:
         "genpareto": ("genpareto", {"c": row.shape, "scale": row.scale}),
         "lomax": ("genpareto", {"c": 1 / row.shape, "scale": row.scale / row.shape}),
         "gamma": ("gamma", {"a": row.shape, "scale": row.scale}),
-        "pareto": ("pareto1", {"shape": row.shape, "min": row.scale}),
+        "pareto": (
+            "genpareto",
+            {"c": 1 / row.shape, "scale": row.scale / row.shape, "loc": row.scale},
+        ),
     }[row.family]
+    # Its default, which keeps the mean, fails where that is infinite.
+    method = "massdispersal" if severity[1].get("c", 0) >= 1 else "localmoments"
 
     def call() -> float:
         model = LossModel(
@@ -91,6 +96,7 @@ def gemact(row: Row, answer: float) -> Call:
             n_aggr_dist_nodes=2**20,
             n_sev_discr_nodes=2**19,
             sev_discr_step=2.0 ** math.ceil(math.log2(4 * answer) - 20),
+            sev_discr_method=method,
             tilt=True,
             tilt_value=5 / 2**20,
         )
