@@ -100,10 +100,11 @@ def _depth(doubt: float) -> float:
 
 
 def plan(cohorts: Sequence[Cohort], tail: float) -> Mixing:
+    cohorts = [cohort[cohort.order] for cohort in cohorts]
     cases = scenarios(cohorts, tail)
     if (reached := _depth(cases.doubt)) > tail:  # then the depth beyond is not worth its cost
         cases = scenarios(cohorts, min(reached, 1e-6))
-    pooled = [pool for cohort in cohorts for pool in pools(cohort[cohort.order], cases.values)]
+    pooled = [pool for cohort in cohorts for pool in pools(cohort, cases.values)]
     if len(cases) * sum(len(pool.levels) for pool in pooled) > prices.MOST_CHANCES:
         raise TooManyScenariosError
     shape, values = outline(pooled, cases, support(cohorts), tail)
