@@ -22,7 +22,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 _AS_TEXT = (
     (rb"""t=["']e["']""", rb"""(<(?:\w+:)?c\s[^<>]*?\bt=)["']e["']""", rb'\1"str"'),
     (
-        rb"[<:]f[ >/]",
+        rb"f(?:>|\s[^<>]*/>)\s*(?:</|<(?:\w+:)?v\s*/?>\s*<)",
         rb"<(\w+:|)c\b((?:\s+r=\S+?(?=[\s>]))?)(?![^<>]*\bt=.str.[^<>]*>\s*<\1f\b[^<>]*>[^<>]*"
         rb"(?:</\1f>\s*)?<\1v\b)[^<>/]*>\s*<\1f\b(?:[^<>]*/>|[^<>]*>[^<>]*</\1f>)"
         rb"\s*(?:<\1v\s*/>|<\1v></\1v>)?\s*</\1c>",
