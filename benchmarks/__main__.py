@@ -1,4 +1,4 @@
-"""`python -m benchmarks [NAME ...]`: the workloads W1, W2, ..., `others`, `import` and `files`."""
+"""`python -m benchmarks [NAME ...]`: the workloads W1, W2, ..., and the names of `PARTS`."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import sys
 import time
 from pathlib import Path
 
-from benchmarks import files, others
+from benchmarks import dependence, files, heavy, others
 from benchmarks.contenders import PEERS
 from benchmarks.measure import Result, Skipped, measure
 from benchmarks.workloads import WORKLOADS, probe
@@ -76,19 +76,26 @@ def imports() -> None:
     print(f"({1000 * ours:.0f} ms and {1000 * numpy:.0f} ms).\n")
 
 
+PARTS = {
+    "others": others.main,
+    "dependence": dependence.main,
+    "heavy": heavy.main,
+    "import": imports,
+    "files": files.main,
+}
+
+
 def main(names: list[str]) -> None:
-    known = [*WORKLOADS, "others", "import", "files"]
+    known = [*WORKLOADS, *PARTS]
     if unknown := set(names) - set(known):
         sys.exit(f"Unknown: {', '.join(sorted(unknown))}. Choose from {', '.join(known)}.")
     names = names or known
     if chosen := [name for name in names if name in WORKLOADS]:
         workloads(chosen)
-    if "others" in names:
-        others.main()
-    if "import" in names:
-        imports()
-    if "files" in names:
-        files.main()
+    for name in names:
+        if name in PARTS:
+            print()
+            PARTS[name]()
 
 
 if __name__ == "__main__":

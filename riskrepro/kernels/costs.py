@@ -2,7 +2,8 @@
 
 These choose between routes that all keep the accuracy promise, so a wrong value costs only time.
 Seconds were fitted to timings of each step alone, on one core of an AMD EPYC, and are good to a
-factor of about three. A size is where the two routes beside it took about as long.
+factor of about three. A size is where the two routes beside it took about as long. The prices
+of the routes under a factor are in `dependence.prices`, beside their formulas.
 """
 
 # Seconds that may be spent.
