@@ -11,6 +11,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -60,7 +61,7 @@ def expand(group: Group, x: Floats, mix: Floats) -> _Terms:
     """Positions and values of the sum over policies and i, k >= 1 of mix[i-1, k-1] x^k g(z)^i."""
     order = len(mix)
     if group.shared:
-        sums = mix @ group.power_sums(x, order)
+        sums = mix @ group.power_sums(x, mix.shape[1])
         shifts, power = group.shift[group.runs], np.ones(1)
         if group.width == 1:
             yield (np.arange(1, order + 1)[:, None] * shifts).ravel(), sums.ravel()
@@ -197,12 +198,33 @@ def exact_series(groups: Sequence[Group], theta: float) -> Series:
 
     def terms() -> _Terms:
         for group, order in tiers:
+            mix = logarithm_weights(order)
+            if group.shared and not reference and (highest := _odds_ceiling(group, theta)) < 1 / 8:
+                mix = mix @ _economised(order, _odds_ceiling(group, 0), highest)
             for block in group.blocks(4 * BLOCK):
                 odds, shapes = _odds(block, reference)
                 rows = Group(block.q, block.count, block.shift, shapes) if reference else block
-                yield from expand(rows, odds, logarithm_weights(order))
+                yield from expand(rows, odds, mix)
 
     return Series(*collect(terms()), reference)
+
+
+def _economised(order: int, odds: float, tilted: float) -> Floats:
+    """From fewer power sums of odds up to `odds` to `order` of them, as accurately as is needed.
+
+    Chebyshev's interpolation gains a factor of 4 a term on a series whose ratio is `tilted`.
+    """
+    kept = min(order, math.ceil(order * math.log(tilted) / math.log(tilted / 4)))
+    excess = np.maximum(np.arange(order)[:, None] - np.arange(kept), 0)
+    return _interpolation(order, kept) * odds**excess
+
+
+@cache
+def _interpolation(order: int, kept: int) -> Floats:
+    """Each power of x below `order`, on [0, 1], in terms of those below `kept`."""
+    nodes = (1 + np.cos((np.arange(kept) + 0.5) * math.pi / kept)) / 2
+    powers = nodes[:, None] ** np.arange(order)
+    return np.vstack((np.eye(kept), np.linalg.solve(powers[:, :kept], powers[:, kept:]).T))
 
 
 def _order(odds: float, claims: float) -> int:

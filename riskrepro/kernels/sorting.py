@@ -6,8 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from riskrepro.kernels import costs
-from riskrepro.kernels.arrays import BLOCK, Floats, Ints, on_two_cores
+from riskrepro.kernels.arrays import BLOCK, Floats, Ints
 
 _RUN = 256  # rows of one key in a block, on average, that are worth a copy of their own
 
@@ -46,7 +45,7 @@ def _by_counting(keys: Ints, kinds: int, columns: Sequence[Floats]) -> tuple[Int
             *(block.start + keys[block].searchsorted(values, "right", order)).tolist(),
         ]
 
-    edges = on_two_cores(sort, blocks, len(keys) >= costs.THREADED_ROWS)
+    edges = [sort(block) for block in blocks]
     runs = [slice(ends[key], ends[key + 1]) for key in range(kinds) for ends in edges]
     results = [np.concatenate([stage[run] for run in runs]) for stage in staged[: len(columns)]]
     # Fresh memory costs as much as the sorting, so the keys take the place of a staged column.
