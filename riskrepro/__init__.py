@@ -1,6 +1,6 @@
 """The distribution of an insurance portfolio's total claims.
 
-The names here, and those in `riskrepro.plots`, are the public interface. All else may change.
+The names here, in `riskrepro.plots` and in `riskrepro.study` are public. All else may change.
 """
 
 from typing import TYPE_CHECKING
