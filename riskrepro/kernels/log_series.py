@@ -216,7 +216,7 @@ def _economised(order: int, odds: float, tilted: float) -> Floats:
     """
     kept = min(order, math.ceil(order * math.log(tilted) / math.log(tilted / 4)))
     excess = np.maximum(np.arange(order)[:, None] - np.arange(kept), 0)
-    return _interpolation(order, kept) * odds**excess
+    return np.asarray(_interpolation(order, kept) * odds**excess)
 
 
 @cache
