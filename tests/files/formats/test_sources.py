@@ -112,7 +112,7 @@ def test_a_text_stream_and_a_misnamed_file(triples, samples, tmp_path):
     [
         (b" \n", "is empty"),
         (b"q,amount\n", "no policies"),
-        (gzip.compress(b"q,amount\n0.1,5\n")[:-9], "cut short"),
+        (gzip.compress(b"q,amount\n0.1,5\n", mtime=0)[:-9], "cut short"),
         (b"%PDF-1.7", "PDF"),
         (b"<HTML><table>", "web page"),
         (b'[{"q": 0.1}]', "JSON"),
