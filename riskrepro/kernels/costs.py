@@ -32,10 +32,6 @@ SPARSE_TERM, SPARSE_PRODUCT = 1e-6, 5e-10  # adding a shifted copy, and each poi
 DENSE_PRODUCT = 7e-11  # one product of a dense convolution, by BLAS
 SHORT_PRODUCT = 2e-10  # the same for short arrays
 
-# With so many claims, none large beside the total's spread, round-off leaves room for tilts this
-# far apart (see `transform.gaps`), and three reach a tail of 1e-30.
-WIDEST_GAP, WIDEST_GAP_CLAIMS = 12.0, (200, 10_000)
-
 # Windows whose tilts are worth two threads, and small enough to hold two transforms at once.
 THREADED_POINTS = range(2**18, 2**24)
 

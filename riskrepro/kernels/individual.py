@@ -63,15 +63,9 @@ def _attempts(
     depth = cut_depth(tail, largest_claim(groups))
     bulk, after = list(groups), list[Group]()
     claims, _, variance = moments(groups)
-    plain = largest_claim(groups) ** 2 < variance / 16
+    first_gap, retry_gap = gaps(claims, even=largest_claim(groups) ** 2 < variance / 16)
     for attempt in range(4):
-        gap = gaps(claims)[attempt > 0]
-        if (
-            not attempt
-            and costs.WIDEST_GAP_CLAIMS[0] < claims < costs.WIDEST_GAP_CLAIMS[1]
-            and plain
-        ):
-            gap = costs.WIDEST_GAP
+        gap = retry_gap if attempt else first_gap
         tilts = outline.tilts(-math.log(tail), gap)
         small, large = _small(bulk, cumulant_series.needed_radius(bulk, tilts))
         light, heavy = _split(large, [log_series.converges(g, tilts[-1]) for g in large])

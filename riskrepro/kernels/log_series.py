@@ -168,10 +168,8 @@ def _odds_ceiling(group: Group, theta: float) -> float:
 def converges(group: Group, theta: float) -> Mask:
     """Rows for which the series is the way to go, under tilts up to `theta`."""
     # Powers of a long claim law cost more than evaluating its few policies one by one.
-    if (
-        group.outcomes * group.width
-        > (2 if len(group) <= 64 else 10**4 if group.shared else 8) ** 2
-    ):
+    widest = 2 if len(group) <= 64 else 10**4 if group.shared else 8
+    if group.outcomes * group.width > widest**2:
         return np.zeros(len(group), dtype=bool)
     if _odds_ceiling(group, theta) <= _MOST_ODDS:
         return np.ones(len(group), dtype=bool)
@@ -214,7 +212,8 @@ def _economised(order: int, odds: float, tilted: float) -> Floats:
 
     Chebyshev's interpolation gains a factor of 4 a term on a series whose ratio is `tilted`.
     """
-    kept = min(order, math.ceil(order * math.log(tilted) / math.log(tilted / 4)))
+    decay = -math.log(tilted)
+    kept = min(order, math.ceil(order * decay / (decay + math.log(4))))
     excess = np.maximum(np.arange(order)[:, None] - np.arange(kept), 0)
     return np.asarray(_interpolation(order, kept) * odds**excess)
 

@@ -43,11 +43,14 @@ class Tilted:
     spectrum: Callable[[int], Spectrum]
 
 
-def gaps(claims: float) -> tuple[float, float]:
+def gaps(claims: float, even: bool = False) -> tuple[float, float]:
     """How much accuracy, as a logarithm, may be lost between tilts: at first, and on a retry.
 
     There is the most to spare with enough claims for a smooth law, and too few for much round-off.
+    If they are `even`, with none large beside the total's spread, three tilts reach 1e-30.
     """
+    if even and 200 < claims < 1e4:
+        return 12.0, 0.75
     return 8.5 if 200 < claims < 1e5 else 5.0 if 50 < claims < 1e7 else 3.0, 0.75
 
 
